@@ -1,0 +1,3 @@
+"""Mortality forecasting for DuckDB: the Python half of the dbt package `mortality`."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,10 @@
+"""Array aliases. Simulated arrays put the paths last: (years, ages, paths)."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]

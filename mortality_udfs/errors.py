@@ -1,0 +1,32 @@
+"""Errors whose message is written for the user, and is shown without a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class MortalityError(Exception):
+    """Something the user can mend. The message names the place and the remedy."""
+
+
+class InputError(MortalityError):
+    """A file in `data/` or `assumptions/` cannot be read with certainty."""
+
+
+class SettingsError(MortalityError):
+    """A dbt var has an unknown name or a bad value."""
+
+
+class NotApplicable(MortalityError):
+    """The data cannot support this calculation; a fit is then `skipped`, with this reason."""
+
+
+class FitError(MortalityError):
+    """The calculation applies but did not succeed; a fit is then `failed`, with this reason."""
+
+
+def suggest(word: object, choices: Iterable[object]) -> str:
+    """The sentence that follows a complaint about `word`: the nearest choice, then all of them."""
+    names = [str(choice) for choice in choices]
+    nearest = get_close_matches(str(word).lower(), names, n=1, cutoff=0.5)
+    guess = f"Did you mean '{nearest[0]}'? " if nearest else ""
+    return f"{guess}The choices are: {', '.join(names)}."

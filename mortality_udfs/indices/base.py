@@ -1,0 +1,36 @@
+"""What every index model offers."""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from mortality_udfs.arrays import Floats
+from mortality_udfs.noise import Noise
+
+
+@dataclass(frozen=True)
+class IndexSummary:
+    """One row of the table `index_models`."""
+
+    kind: str
+    order: tuple[int, ...]
+    """(p, d, q), or (lags, hidden units) for a network."""
+    drift: float | None
+    """The mean change in one step."""
+    sigma: float
+    coefficients: dict[str, float] = field(default_factory=dict)
+
+
+class IndexModel(Protocol):
+    """A fitted model of J indices: a frozen dataclass of numbers and arrays, so it can be stored."""
+
+    def simulate(self, steps: int, noise: Noise) -> Floats:
+        """The indices at 1 to `steps` rows after the series' last row, (steps, J, noise.paths).
+
+        The count starts from the last row even when that row is missing. Central noise gives the
+        central forecast.
+        """
+        ...
+
+    def describe(self) -> tuple[IndexSummary, ...]:
+        """One summary for each of the J indices."""
+        ...

@@ -1,0 +1,39 @@
+"""How a method declares itself."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from mortality_udfs.fit import Fit
+from mortality_udfs.settings import ModelOptions
+from mortality_udfs.surface import Surface
+
+
+@dataclass(frozen=True)
+class Task:
+    """What a method is given."""
+
+    surfaces: tuple[Surface, ...]
+    """One series, or for a wider scope several on the same years and ages."""
+    options: ModelOptions
+    group: str
+    """Names the surfaces together, for random streams that they share."""
+    seed: int
+    borrowed: Any = None
+    """What the method's `borrow` took from all the data."""
+
+
+@dataclass(frozen=True)
+class Method:
+    fit: Callable[[Task], Sequence[Fit]]
+    """One fit for each surface, in order. Raises NotApplicable or FitError with a reason."""
+    family: str
+    """The dbt node `fit_<family>` makes the fits."""
+    scope: Literal["series", "population", "group"] = "series"
+    """What is fitted together. A `group` needs two series; a `population` may have one."""
+    options: frozenset[str] = frozenset()
+    """The options that it takes beyond those of every method."""
+    default_ages: tuple[int, int] | None = None
+    needs_counts: bool = False
+    borrow: Callable[[Sequence[Surface], ModelOptions], Any] | None = None
+    """A small summary of every series in the data, made once and handed to each task."""

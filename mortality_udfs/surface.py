@@ -1,0 +1,55 @@
+"""One series' mortality as a rectangle of years by ages: what every method is fitted to."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mortality_udfs.arrays import Floats, Ints, Mask
+
+OPEN = 0
+"""The width of the open age group."""
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Cells are (T, X) and NaN where nothing was observed; the calendar has no gaps.
+
+    A row covers `step` calendar years from its entry in `years`. The first and last rows hold data.
+    `deaths` and `exposure` are None for rates without counts. Zero deaths and zero rates are valid.
+    """
+
+    population: str
+    sex: str
+    years: Ints
+    ages: Ints
+    widths: Ints
+    rates: Floats
+    deaths: Floats | None
+    exposure: Floats | None
+    year_weights: Floats
+    """(T,), from 0 to 1: the user's weights, and 0 for a year without data."""
+    step: int = 1
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.population, self.sex
+
+    @property
+    def last_year(self) -> int:
+        return int(self.years[-1]) + self.step - 1
+
+    @property
+    def has_data(self) -> Mask:
+        """(T,): the years with at least one observed cell."""
+        return np.asarray(np.isfinite(self.rates).any(axis=1))
+
+    def rows(self, chosen: slice) -> "Surface":
+        """The same series over a run of its years."""
+        return replace(
+            self,
+            years=self.years[chosen],
+            rates=self.rates[chosen],
+            deaths=None if self.deaths is None else self.deaths[chosen],
+            exposure=None if self.exposure is None else self.exposure[chosen],
+            year_weights=self.year_weights[chosen],
+        )

@@ -1,0 +1,66 @@
+"""Data for tests: the demo, R's figures, simulated surfaces and the optional outside data."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import pytest
+
+from mortality_udfs.surface import OPEN, Surface
+
+ROOT = Path(__file__).parent.parent
+
+
+def outside(*parts):
+    """A path under MORTALITY_TEST_DATA; the test is skipped without it."""
+    folder = os.environ.get("MORTALITY_TEST_DATA")
+    if not folder or not Path(folder, *parts).exists():
+        pytest.skip(f"set MORTALITY_TEST_DATA to a folder that holds {'/'.join(parts)}")
+    return Path(folder, *parts).resolve()
+
+
+def reference(name, **where):
+    """Rows of tests/reference/<name>.csv: what R's packages give on the Danish data."""
+    rows = pl.read_csv(ROOT / "tests" / "reference" / f"{name}.csv", infer_schema_length=None)
+    return rows.filter(**where) if where else rows
+
+
+def surface_from_counts(deaths, exposure, first_year, ages, sex="female", population="Test"):
+    """The last age is the open group."""
+    ages = np.asarray(ages)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        rates = np.where(exposure > 0, deaths / exposure, np.nan)
+    years = first_year + np.arange(len(deaths))
+    weights = np.isfinite(rates).any(axis=1).astype(float)
+    widths = np.append(np.diff(ages), OPEN)
+    return Surface(population, sex, years, ages, widths, rates, deaths, exposure, weights)
+
+
+def denmark(sex, grid="full", last_year=2002):
+    """The demo's Danish counts on one of the reference's grids: full, adult or abridged."""
+    rows = pl.read_csv(ROOT / "seeds" / "demo_denmark.csv", infer_schema_length=None)
+    rows = rows.filter(pl.col("sex") == sex, pl.col("year") <= last_year).sort("year", "age")
+    ages = {"full": range(100), "adult": range(20, 100), "abridged": [0, 1, *range(5, 90, 5)]}[grid]
+    deaths, exposure = (
+        np.add.reduceat(rows[name].to_numpy().astype(float).reshape(-1, 100), list(ages), axis=1)
+        for name in ("deaths", "exposure")
+    )
+    return surface_from_counts(deaths, exposure, 1974, ages, sex, "Denmark")
+
+
+def true_rates(years=30, first_age=0, sex="female", improvement=0.015):
+    """Smooth rates to 100+ that fall at a steady pace, (years, ages)."""
+    x = np.arange(first_age, 101)
+    level = 0.006 * np.exp(-2.5 * x) + 0.0002 + 1 / (1 + np.exp(11.2 - 0.11 * x))
+    trend = np.arange(years)[:, None] * improvement * (1.5 - x / 80)
+    return level * (1.4 if sex == "male" else 1) * np.exp(-trend)
+
+
+def simulated(people=5e6, years=30, first_age=0, sex="female", seed=0, population="Test"):
+    """Poisson deaths at `true_rates` from 1990 on, in a stationary population of `people`."""
+    rates = true_rates(years, first_age, sex)
+    alive = np.exp(-np.cumsum(rates, axis=1) + rates / 2)
+    exposure = people * alive / alive.sum(axis=1, keepdims=True)
+    deaths = np.random.default_rng([seed, sex == "male"]).poisson(rates * exposure).astype(float)
+    return surface_from_counts(deaths, exposure, 1990, range(first_age, 101), sex, population)
