@@ -1,0 +1,67 @@
+"""What reading hands on: rows in one form, findings, and a summary of each file."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+ROWS = pl.Schema(
+    {
+        "population": pl.String,
+        "sex": pl.String,
+        "year": pl.Int32,
+        "period_years": pl.Int32,
+        "age": pl.Int32,
+        "age_width": pl.Int32,
+        "deaths": pl.Float64,
+        "exposure": pl.Float64,
+        "death_rate": pl.Float64,
+        "file": pl.String,
+        "line": pl.Int64,
+    }
+)
+
+ISSUES = pl.Schema(
+    {
+        "severity": pl.String,
+        "code": pl.String,
+        "file": pl.String,
+        "line": pl.Int64,
+        "population": pl.String,
+        "sex": pl.String,
+        "year": pl.Int32,
+        "age": pl.Int32,
+        "message": pl.String,
+    }
+)
+
+
+@dataclass(frozen=True)
+class FileSummary:
+    """`path` is relative to the project; `description` says in a line what was understood."""
+
+    path: str
+    sha256: str
+    form: str
+    description: str
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`rows` has the schema ROWS, where `year` is the first of its period; `issues` has ISSUES."""
+
+    rows: pl.DataFrame
+    issues: pl.DataFrame
+    files: tuple[FileSummary, ...]
+
+
+@dataclass(frozen=True)
+class AssumptionFiles:
+    """Each frame has its documented columns, `file` and `line`; None when no file gives it."""
+
+    products: pl.DataFrame | None
+    curves: pl.DataFrame | None
+    base_tables: pl.DataFrame | None
+    scenarios: pl.DataFrame | None
+    couples: pl.DataFrame | None
+    issues: pl.DataFrame
+    files: tuple[FileSummary, ...]
