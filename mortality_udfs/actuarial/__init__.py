@@ -1,0 +1,1 @@
+"""From death rates to life tables, discount factors and annuity values."""

@@ -1,0 +1,118 @@
+"""From rates at a surface's own ages to rates at every single age up to 120."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from mortality_udfs.actuarial import kannisto
+from mortality_udfs.actuarial.life_table import LAST_AGE
+from mortality_udfs.actuarial.ungrouping import Ungrouping, plan_ungrouping
+from mortality_udfs.arrays import Floats, Ints
+from mortality_udfs.errors import NotApplicable
+from mortality_udfs.surface import OPEN, Surface
+
+EARLIEST_OPEN_GROUP = 75
+EARLIEST_END = 80
+"""Without an open group, the closed ages must reach this birthday."""
+LOG_RATES = (-25.0, 3.0)
+"""Beyond these q is 0 or 1 to eight places, and single precision would overflow."""
+
+
+@dataclass(frozen=True)
+class Closure:
+    ages: Ints
+    widths: Ints
+    """Of the closed groups that are used."""
+    has_open_group: bool
+    ungrouping: Ungrouping | None
+
+    @property
+    def first_age(self) -> int:
+        return int(self.ages[0])
+
+    @property
+    def end(self) -> int:
+        """The first age that the old-age curve supplies."""
+        return self.first_age + int(self.widths.sum())
+
+    @property
+    def rule(self) -> str:
+        start = self.end - kannisto.BAND * min(
+            kannisto.BANDS, (self.end - self.first_age) // kannisto.BAND
+        )
+        ungrouped = "age groups split by a smooth curve that keeps their rates; "
+        open_group = f" and the rate of {self.end}+" if self.has_open_group else ""
+        return (
+            f"{ungrouped if self.ungrouping else ''}Kannisto curve from age {self.end} to "
+            f"{LAST_AGE}, fitted each year to ages {start}-{self.end - 1}{open_group}"
+        )
+
+    def rates(self, log_rates: Floats) -> Floats:
+        """Central rates (years, single ages, paths) from log rates (years, X, paths)."""
+        years, _, paths = log_rates.shape
+        groups, count = len(self.widths), self.end - self.first_age
+        result = np.empty((years, LAST_AGE + 1 - self.first_age, paths), log_rates.dtype)
+        closed = result[:, :count]
+        if self.ungrouping is None:
+            np.exp(log_rates[:, :groups].clip(*LOG_RATES, out=closed), out=closed)
+        else:
+            closed[:] = self.ungrouping.single_ages(log_rates[:, :groups].clip(*LOG_RATES))
+        open_rate = np.exp(log_rates[:, groups].clip(*LOG_RATES)) if self.has_open_group else None
+        kannisto.old_age_rates(closed, open_rate, self.end, out=result[:, count:])
+        return result
+
+    def observed(self, rates: Floats) -> Floats:
+        """History (T, single ages) from rates (T, X) that may be zero or NaN.
+
+        A year is closed from its first missing age, or from its last age with a death. It is all
+        NaN if that leaves too few ages.
+        """
+        result = np.full((len(rates), LAST_AGE + 1 - self.first_age), np.nan)
+        widths = np.append(self.widths, [OPEN] * self.has_open_group).astype(int)
+        rates = rates[:, : len(widths)]
+        usable = np.logical_and.accumulate(np.isfinite(rates), axis=1) & (rates > 0)
+        counts = (usable * np.arange(1, len(widths) + 1)).max(axis=1)
+        for count in np.unique(counts[counts > 0]):
+            with suppress(NotApplicable):
+                closure = plan_closure(self.ages[:count], widths[:count])
+                result[counts == count] = closure._with_zeros(rates[counts == count, :count])
+        return result
+
+    def _with_zeros(self, rates: Floats) -> Floats:
+        """A zero is bridged so that it does not bend its neighbours, and is then put back."""
+        ages = self.ages[: rates.shape[1]]
+        bridged = [np.interp(ages, ages[row > 0], np.log(row[row > 0])) for row in rates]
+        result = self.rates(np.array(bridged)[..., None])[..., 0]
+        closed = np.repeat(rates[:, : len(self.widths)], self.widths, axis=1)
+        as_given = (closed == 0) | (np.repeat(self.widths, self.widths) == 1)
+        np.copyto(result[:, : closed.shape[1]], closed, where=as_given)
+        return result
+
+
+def choose_closure(surface: Surface) -> Closure:
+    """Raises NotApplicable when the surface's ages cannot support a life table."""
+    return plan_closure(surface.ages, surface.widths)
+
+
+def plan_closure(ages: Ints, widths: Ints) -> Closure:
+    """The closure for groups with these lower bounds and widths; the last may be OPEN."""
+    if (ages[:-1] + widths[:-1] != ages[1:]).any():
+        gap = (ages + widths)[:-1][ages[:-1] + widths[:-1] != ages[1:]][0]
+        raise NotApplicable(f"A life table needs every age, and age {gap} is missing.")
+    closed = widths[(widths != OPEN) & (ages + widths <= LAST_AGE)]
+    has_open_group = bool(widths[-1] == OPEN and len(closed) == len(widths) - 1)
+    end = int(ages[0] + closed.sum())
+    if end < (EARLIEST_OPEN_GROUP if has_open_group else EARLIEST_END):
+        last = f"{end}+" if has_open_group else end - 1
+        raise NotApplicable(
+            f"The ages end at {last}, too early for a life table: it needs an open group of "
+            f"{EARLIEST_OPEN_GROUP}+ or older, or ages up to {EARLIEST_END - 1}."
+        )
+    if closed.sum() < 2 * kannisto.BAND or len(closed) < 2:
+        raise NotApplicable(
+            f"A life table needs at least {2 * kannisto.BAND} years of age, in two groups or "
+            f"more, below age {end}; these ages start at {ages[0]}."
+        )
+    ungrouping = plan_ungrouping(int(ages[0]), closed) if (closed > 1).any() else None
+    return Closure(ages, closed, has_open_group, ungrouping)
