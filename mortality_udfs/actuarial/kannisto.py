@@ -41,7 +41,7 @@ def _matching_slope(anchor: Floats, open_rate: Floats) -> Floats:
     slope = np.full_like(anchor, USUAL_SLOPE)
     for _ in range(3):
         implied = _logit(_open_rate(anchor + slope * BAND / 2, slope))
-        slope = (slope * (target - anchor) / (implied - anchor)).clip(*SLOPES)
+        slope = (slope * (target - anchor) / np.maximum(implied - anchor, 0.01)).clip(*SLOPES)
     return slope
 
 
