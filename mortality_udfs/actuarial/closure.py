@@ -17,6 +17,10 @@ EARLIEST_END = 80
 """Without an open group, the closed ages must reach this birthday."""
 LOG_RATES = (-25.0, 3.0)
 """Beyond these q is 0 or 1 to eight places, and single precision would overflow."""
+USUAL_GROWTH = 0.035
+GROWTH_YEARS = 40
+GROWTH_MARGIN = 0.005
+"""Allows for the same tilt inside the closed groups. Set on 15 national populations."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class Closure:
     widths: Ints
     """Of the closed groups that are used."""
     has_open_group: bool
+    growth: float
+    """The yearly growth of the open group, which makes it younger than a stationary one."""
     ungrouping: Ungrouping | None
 
     @property
@@ -38,14 +44,13 @@ class Closure:
 
     @property
     def rule(self) -> str:
-        start = self.end - kannisto.BAND * min(
-            kannisto.BANDS, (self.end - self.first_age) // kannisto.BAND
-        )
+        start = self.end - kannisto.fitted_ages(self.end - self.first_age)
         ungrouped = "age groups split by a smooth curve that keeps their rates; "
-        open_group = f" and the rate of {self.end}+" if self.has_open_group else ""
+        open_group = f" and the rate of {self.end}+, a group growing {self.growth:.1%} a year"
         return (
             f"{ungrouped if self.ungrouping else ''}Kannisto curve from age {self.end} to "
-            f"{LAST_AGE}, fitted each year to ages {start}-{self.end - 1}{open_group}"
+            f"{LAST_AGE}, fitted each year to ages {start}-{self.end - 1}"
+            f"{open_group if self.has_open_group else ''}"
         )
 
     def rates(self, log_rates: Floats) -> Floats:
@@ -59,7 +64,7 @@ class Closure:
         else:
             closed[:] = self.ungrouping.single_ages(log_rates[:, :groups].clip(*LOG_RATES))
         open_rate = np.exp(log_rates[:, groups].clip(*LOG_RATES)) if self.has_open_group else None
-        kannisto.old_age_rates(closed, open_rate, self.end, out=result[:, count:])
+        kannisto.old_age_rates(closed, open_rate, self.growth, out=result[:, count:])
         return result
 
     def observed(self, rates: Floats) -> Floats:
@@ -75,7 +80,7 @@ class Closure:
         counts = (usable * np.arange(1, len(widths) + 1)).max(axis=1)
         for count in np.unique(counts[counts > 0]):
             with suppress(NotApplicable):
-                closure = plan_closure(self.ages[:count], widths[:count])
+                closure = plan_closure(self.ages[:count], widths[:count], self.growth)
                 result[counts == count] = closure._with_zeros(rates[counts == count, :count])
         return result
 
@@ -92,10 +97,10 @@ class Closure:
 
 def choose_closure(surface: Surface) -> Closure:
     """Raises NotApplicable when the surface's ages cannot support a life table."""
-    return plan_closure(surface.ages, surface.widths)
+    return plan_closure(surface.ages, surface.widths, _open_group_growth(surface))
 
 
-def plan_closure(ages: Ints, widths: Ints) -> Closure:
+def plan_closure(ages: Ints, widths: Ints, growth: float = USUAL_GROWTH) -> Closure:
     """The closure for groups with these lower bounds and widths; the last may be OPEN."""
     if (ages[:-1] + widths[:-1] != ages[1:]).any():
         gap = (ages + widths)[:-1][ages[:-1] + widths[:-1] != ages[1:]][0]
@@ -115,4 +120,16 @@ def plan_closure(ages: Ints, widths: Ints) -> Closure:
             f"more, below age {end}; these ages start at {ages[0]}."
         )
     ungrouping = plan_ungrouping(int(ages[0]), closed) if (closed > 1).any() else None
-    return Closure(ages, closed, has_open_group, ungrouping)
+    return Closure(ages, closed, has_open_group, growth, ungrouping)
+
+
+def _open_group_growth(surface: Surface) -> float:
+    """The trend of the last group's exposure, or the usual figure where that cannot be measured."""
+    if surface.exposure is None:
+        return USUAL_GROWTH
+    people = surface.exposure[:, -1]
+    known = (people > 0) & (surface.years > surface.years[-1] - GROWTH_YEARS)
+    if known.sum() < 5:
+        return USUAL_GROWTH
+    trend = np.polyfit(surface.years[known], np.log(people[known]), 1)[0]
+    return float(np.clip(trend, 0, 0.06)) + GROWTH_MARGIN
