@@ -1,0 +1,22 @@
+select
+    $run::integer as run,
+    model,
+    population,
+    sex,
+    basis,
+    product,
+    curve,
+    scenario,
+    valuation_year,
+    age,
+    annuity_factor,
+    lower_80,
+    upper_80,
+    lower_90,
+    upper_90,
+    lower_95,
+    upper_95,
+    upper_99_5,
+    life_expectancy,
+    $format_version::integer as format_version
+from annuity_factors

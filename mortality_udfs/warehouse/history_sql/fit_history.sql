@@ -1,0 +1,10 @@
+select
+    $run::integer as run,
+    model,
+    population,
+    sex,
+    method,
+    status,
+    options::varchar as options,
+    data_hash
+from fit_summary
