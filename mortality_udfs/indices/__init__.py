@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mortality_udfs.arrays import Floats
+from mortality_udfs.indices.arima import fit_ar1, fit_arimas
 from mortality_udfs.indices.base import IndexModel, IndexSummary
 from mortality_udfs.indices.random_walk import fit_random_walk
 from mortality_udfs.noise import Noise
@@ -59,4 +60,10 @@ def fit_indices(scores: Floats, weights: Floats, kind: str, options: ModelOption
 
 
 def _fit_each(series: Floats, kind: str, options: ModelOptions) -> tuple[IndexModel, ...]:
-    raise NotImplementedError(kind)
+    if kind == "arima":
+        return fit_arimas(series, options.arima_order)
+    if kind == "stationary":
+        return fit_arimas(series, max_differences=0)
+    if kind == "ar1":
+        return fit_ar1(series)
+    raise ValueError(f"There is no index model called '{kind}'.")
