@@ -7,6 +7,7 @@ import numpy as np
 from mortality_udfs.arrays import Floats
 from mortality_udfs.indices.arima import fit_ar1, fit_arimas
 from mortality_udfs.indices.base import IndexModel, IndexSummary
+from mortality_udfs.indices.neural_net import fit_neural_net
 from mortality_udfs.indices.random_walk import fit_random_walk
 from mortality_udfs.noise import Noise
 from mortality_udfs.settings import ModelOptions
@@ -66,4 +67,6 @@ def _fit_each(series: Floats, kind: str, options: ModelOptions) -> tuple[IndexMo
         return fit_arimas(series, max_differences=0)
     if kind == "ar1":
         return fit_ar1(series)
+    if kind == "neural_net":
+        return tuple(fit_neural_net(k, options.neural_input == "changes") for k in series.T)
     raise ValueError(f"There is no index model called '{kind}'.")

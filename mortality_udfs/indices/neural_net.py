@@ -1,0 +1,150 @@
+"""A feed-forward network that forecasts one index from its own past (Abd Hamid et al., 2024).
+
+One sigmoid hidden layer, inputs scaled from 0 to 1, weight decay, and the mean of several restarts.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from mortality_udfs.arrays import Floats, Ints
+from mortality_udfs.errors import NotApplicable
+from mortality_udfs.indices.base import IndexSummary
+from mortality_udfs.indices.minimise import minimise
+from mortality_udfs.noise import Noise
+
+RESTARTS = 20
+DECAY = 0.01
+"""On a scale from 0 to 1 the customary 0.1 leaves every weight at zero for most indices' changes."""
+MAX_LAGS = 5
+FEWEST_CHANGES = 6
+STARTING_WEIGHTS = Noise(seed=0, names=("starting weights",))
+"""Fixed, so that the central forecast does not depend on `mortality_seed`."""
+
+
+@dataclass(frozen=True)
+class NeuralNet:
+    """The mean of the restarts, which is one wide network, in the units of the index."""
+
+    inner: Floats
+    """(units, lags + 1): weights from the oldest lag to the latest, then the bias."""
+    outer: Floats
+    bias: float
+    recent: Floats
+    """(lags,): the last inputs, which end `gap` rows before the series does."""
+    gap: int
+    start: float | None
+    """The last level, if the network forecasts changes."""
+    residuals: Floats
+    summary: IndexSummary
+
+    def simulate(self, steps: int, noise: Noise) -> Floats:
+        total, lags = self.gap + steps, len(self.recent)
+        # In double precision the paths' activations would take three times as long.
+        dtype = np.float64 if noise.is_central else np.float32
+        padded = np.full((lags + total, noise.paths), self.bias, dtype=dtype)
+        padded[:lags] = self.recent[:, None]
+        paths = padded[lags:]
+        if not noise.is_central:
+            paths += self.residuals[noise.stream("shocks").choice(total, len(self.residuals))]
+            error = self.summary.sigma / len(self.residuals) ** 0.5
+            paths += error * noise.stream("bias").normal(1)[0]
+        inner, outer = self.inner.astype(dtype), self.outer.astype(dtype)
+        inputs = np.ones((lags + 1, noise.paths), dtype=dtype)
+        for row in range(total):
+            inputs[:lags] = padded[row : row + lags]
+            paths[row] += outer @ np.tanh(inner @ inputs)
+        levels = paths if self.start is None else self.start + paths.cumsum(axis=0)
+        return levels[self.gap :, None]
+
+    def describe(self) -> tuple[IndexSummary, ...]:
+        return (self.summary,)
+
+
+def fit_neural_net(series: Floats, on_changes: bool = True) -> NeuralNet:
+    """`series` is (T,), with NaN in missing years. The network sees a straight line across a gap."""
+    known = np.flatnonzero(np.isfinite(series))
+    changes = int((np.diff(known) == 1).sum())
+    if changes < FEWEST_CHANGES:
+        raise NotApplicable(
+            f"A neural network needs at least {FEWEST_CHANGES} changes between consecutive years "
+            f"of data with weight, and there are {changes}."
+        )
+    rows = np.arange(known[0], known[-1] + 1)
+    values, is_real = np.interp(rows, known, series[known]), np.isin(rows, known)
+    if on_changes:
+        values, is_real = np.diff(values), is_real[1:] & is_real[:-1]
+    low, span = values.min(), np.ptp(values)
+    span = span if span > 1e-11 * np.abs(series[known]).max() else 1.0
+    scaled = (values - low) / span
+    lags = choose_lags(scaled, min(MAX_LAGS, changes // 5))
+    units = round((lags + 1) / 2)
+    inputs = np.vstack([sliding_window_view(scaled[:-1], lags).T, np.ones(len(scaled) - lags)])
+    inner, outer = _train(inputs, scaled[lags:], units)
+
+    # sigmoid(z) = (1 + tanh(z / 2)) / 2, and the scaling folds into the weights.
+    inner, outer = inner.reshape(-1, lags + 1) / 2, outer.ravel() * span / (2 * RESTARTS)
+    errors = values[lags:] - outer @ np.tanh(inner @ inputs)
+    inner[:, :-1] /= span
+    inner[:, -1] -= low * inner[:, :-1].sum(axis=1)
+    residuals = errors[is_real[lags:]] - errors[is_real[lags:]].mean()
+    # Residuals are smaller than the errors to come, since the network was fitted to them.
+    residuals *= (len(residuals) / max(len(residuals) - lags - 1, 1)) ** 0.5
+    drift = float(values.mean()) if on_changes else None
+    return NeuralNet(
+        inner,
+        outer,
+        bias=float(errors.mean()),
+        recent=values[-lags:],
+        gap=int(len(series) - 1 - known[-1]),
+        start=float(series[known[-1]]) if on_changes else None,
+        residuals=residuals,
+        summary=IndexSummary(
+            "neural_net", (lags, units), drift, float(residuals.std()), {"decay": DECAY}
+        ),
+    )
+
+
+def choose_lags(values: Floats, most: int) -> int:
+    """The order, from 1 to `most`, of the Yule-Walker autoregression with the lowest AIC."""
+    n, centred = len(values), values - values.mean()
+    if np.abs(centred).max() < 1e-9:
+        return 1
+    covariances = np.correlate(centred, centred, "full")[n - 1 : n + most]
+    position = np.arange(most + 1)
+    # The Cholesky factor's diagonal holds the prediction errors of orders 0, 1, 2, ...
+    errors = np.linalg.cholesky(covariances[np.abs(position[:, None] - position)]).diagonal()
+    return max(1, int(np.argmin(n * np.log(errors) + position)))
+
+
+def loss_and_gradient(weights: Floats, inputs: Floats, targets: Floats) -> tuple[Floats, Floats]:
+    """Penalised squared error (B,) and its gradient, by backpropagation.
+
+    `inputs` is (lags + 1, N) and ends in a row of ones. A row of `weights` holds, for each hidden
+    unit, its inner weights and then its outer one. Biases are not decayed, which would shrink the
+    drift; the output's bias is then the mean error, and needs no search.
+    """
+    layers = weights.reshape(len(weights), -1, len(inputs) + 1)
+    inner, outer = layers[..., :-1], layers[..., -1]
+    hidden = (1 + np.tanh(inner @ inputs / 2)) / 2
+    errors = np.vecmat(outer, hidden) - targets
+    errors -= errors.mean(axis=1, keepdims=True)
+    decayed = layers * (np.arange(len(inputs) + 1) != len(inputs) - 1)
+    gradient = DECAY * decayed
+    gradient[..., -1] += np.matvec(hidden, errors)
+    gradient[..., :-1] += outer[..., None] * ((errors[:, None] * hidden * (1 - hidden)) @ inputs.T)
+    loss = np.vecdot(errors, errors) + DECAY * (decayed**2).sum(axis=(1, 2))
+    return loss, 2 * gradient.reshape(weights.shape)
+
+
+def _train(inputs: Floats, targets: Floats, units: int) -> tuple[Floats, Floats]:
+    """Inner weights (restarts, units, lags + 1) and outer weights (restarts, units)."""
+
+    def objective(weights: Floats, _: Ints) -> tuple[Floats, Floats]:
+        return loss_and_gradient(weights, inputs, targets)
+
+    start = STARTING_WEIGHTS.generator().uniform(-1, 1, (RESTARTS, units * (len(inputs) + 1)))
+    weights, _ = minimise(objective, start, curvature=0.2, tolerance=1e-9, iterations=150)
+    layers = weights.reshape(RESTARTS, units, -1)
+    return layers[..., :-1], layers[..., -1]

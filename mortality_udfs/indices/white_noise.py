@@ -1,0 +1,18 @@
+"""Indices that only carry error: independent standard normal values in every year."""
+
+from dataclasses import dataclass
+
+from mortality_udfs.arrays import Floats
+from mortality_udfs.indices.base import IndexSummary
+from mortality_udfs.noise import Noise
+
+
+@dataclass(frozen=True)
+class WhiteNoise:
+    width: int
+
+    def simulate(self, steps: int, noise: Noise) -> Floats:
+        return noise.normal(steps, self.width)
+
+    def describe(self) -> tuple[IndexSummary, ...]:
+        return (IndexSummary("white_noise", (0, 0, 0), None, 1.0),) * self.width

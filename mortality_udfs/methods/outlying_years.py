@@ -1,0 +1,55 @@
+"""Years whose curve is unlike the others', such as a war's (Hyndman and Ullah, 2007)."""
+
+import numpy as np
+
+from mortality_udfs.arrays import Floats, Mask
+
+FEWEST_YEARS = 10
+EFFICIENCY = 3.0
+"""The paper's lambda: a year is outlying if its squared error passes s + lambda sqrt(s)."""
+DIRECTIONS = 6
+WIDEST_SCORE = 5.0
+"""In robust standard deviations. Without a limit, a shock that became a direction explains itself."""
+SMALLEST_SHOCK = 0.1
+"""The least root mean square distance in log rate, over a lifetime of 100 years, that counts."""
+
+
+def outlying_years(curves: Floats, widths: Floats) -> Mask:
+    """(T,), for finite log rates (T, X) in age groups of `widths` years."""
+    years, ages = curves.shape
+    if years < FEWEST_YEARS:
+        return np.zeros(years, dtype=bool)
+    scaled = curves * np.sqrt(widths)
+    remainder = scaled - l1_median(scaled)
+    errors = np.zeros(years)
+    for _ in range(min(DIRECTIONS, years // 4, ages)):
+        lengths = np.linalg.norm(remainder, axis=1, keepdims=True)
+        directions = remainder / np.maximum(lengths, 1e-9)
+        scores = directions @ remainder.T
+        scales = qn_scale(scores)
+        best = scales.argmax()
+        remainder = remainder - np.outer(scores[best], directions[best])
+        errors += (np.abs(scores[best]) - WIDEST_SCORE * scales[best]).clip(0) ** 2
+    errors += (remainder**2).sum(axis=1)
+    typical = np.median(errors)
+    return np.asarray(errors > max(typical + EFFICIENCY * typical**0.5, 100 * SMALLEST_SHOCK**2))
+
+
+def l1_median(points: Floats) -> Floats:
+    """The point (X,) with the least total distance to the rows of (T, X), by Weiszfeld's method."""
+    centre = np.median(points, axis=0)
+    for _ in range(200):
+        pull = 1 / np.maximum(np.linalg.norm(points - centre, axis=1), 1e-9)
+        previous, centre = centre, pull @ points / pull.sum()
+        if np.abs(centre - previous).max() < 1e-6:
+            break
+    return np.asarray(centre)
+
+
+def qn_scale(rows: Floats) -> Floats:
+    """Rousseeuw and Croux's robust standard deviation of each row: a quartile of all its gaps."""
+    size = rows.shape[1]
+    first, second = np.triu_indices(size, 1)
+    rank = (size // 2 + 1) * (size // 2) // 2 - 1
+    gaps = np.abs(rows.take(first, axis=1) - rows.take(second, axis=1))
+    return np.asarray(2.21914 * np.partition(gaps, rank, axis=1)[:, rank])
