@@ -1,0 +1,122 @@
+"""From a model and its cells to estimates: starting values, identification and goodness of fit."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import gammaln, xlogy
+
+from mortality_udfs.arrays import Floats
+from mortality_udfs.methods.likelihood.cells import Cells
+from mortality_udfs.methods.likelihood.model import Model, Parameters
+from mortality_udfs.methods.likelihood.newton import Problem, maximise
+from mortality_udfs.surface import Surface
+
+WEAK_TREND = 3.0
+"""The strongest pattern in T by X cells of pure noise has a chi-square of (sqrt T + sqrt X)^2. A
+trend under this multiple of that is too weak for b: the likelihood would follow the noise."""
+
+LOADING_SPREAD = 0.5
+"""With a weak trend, each b is held near the common value by a prior of this relative width."""
+
+
+@dataclass(frozen=True)
+class Quality:
+    deviance: float
+    aic: float
+    bic: float
+    explained_ratio: float | None
+    """The share of the deviance of a model with ages alone that this one removes."""
+
+
+def estimate(model: Model, surface: Surface, cells: Cells) -> tuple[Problem, Parameters]:
+    """The problem as posed and its maximum, with k in the rows of `cells`."""
+    deaths, exposure = cells.weighted(cells.deaths)
+    problem = Problem(deaths, exposure, cells.cohorts, model.free_levels(surface))
+    start = _age_profile(problem, model.loadings(surface))
+    if model.age_terms is None:
+        problem, start = _free_the_loadings(problem, start, float(cells.weights.max()))
+        if model.cohort_degree is not None:
+            start = maximise(problem, start)
+    problem = replace(problem, cohort_degree=model.cohort_degree)
+    return problem, maximise(problem, replace(start, effects=np.zeros(len(cells.births))))
+
+
+def scores_given(known: Parameters, cells: Cells) -> Floats:
+    """The k of other years, (R, J), with a, b and g held at `known`."""
+    deaths, exposure = cells.weighted(cells.deaths)
+    start = replace(known, scores=np.tile(known.scores.mean(axis=0), (len(deaths), 1)))
+    exposure = exposure * np.exp(start.log_rates(cells.cohorts))
+    ages = len(known.level)
+    problem = Problem(deaths, exposure, cells.cohorts, np.zeros(ages, dtype=bool))
+    zero = Parameters(np.zeros(ages), known.loadings, np.zeros_like(start.scores), np.zeros(0))
+    return start.scores + maximise(problem, zero).scores
+
+
+def identified(model: Model, found: Parameters) -> Parameters:
+    """The same rates, with b summing to 1 and k to 0 where the model leaves that open."""
+    if model.age_terms is None:
+        total = found.loadings.sum()
+        found = replace(found, loadings=found.loadings / total, scores=found.scores * total)
+    if model.age_level:
+        means = np.nanmean(found.scores, axis=0)
+        level = found.level + means @ found.loadings
+        found = replace(found, level=level, scores=found.scores - means)
+    return found
+
+
+def goodness_of_fit(problem: Problem, cells: Cells, found: Parameters) -> Quality:
+    """Measured on the real deaths alone, with parameters counted net of constraints."""
+    deaths, weights = cells.deaths, cells.weights
+    saturated = xlogy(deaths, deaths) - deaths
+
+    def deviance_at(rates: Floats) -> float:
+        expected = cells.exposure * rates
+        return max(
+            0.0, 2 * float((weights * (saturated - xlogy(deaths, expected) + expected)).sum())
+        )
+
+    deviance = deviance_at(np.exp(found.log_rates(cells.cohorts)))
+    lived = (weights * cells.exposure).sum(axis=0)
+    age_only = deviance_at((weights * deaths).sum(axis=0) / np.where(lived > 0, lived, 1))
+    misfit = deviance - 2 * float((weights * (saturated - gammaln(deaths + 1))).sum())
+    count = int(problem.free_levels.sum()) + found.scores.size + len(found.effects)
+    count -= len(found.loadings) * bool(problem.free_levels.all())
+    count += (len(found.level) - 1) * problem.free_loadings
+    count -= 0 if problem.cohort_degree is None else problem.cohort_degree + 1
+    return Quality(
+        deviance,
+        aic=misfit + 2 * count,
+        bic=misfit + count * float(np.log(np.count_nonzero(cells.exposure))),
+        explained_ratio=1 - deviance / age_only if age_only > 1e-6 else None,
+    )
+
+
+def _age_profile(problem: Problem, loadings: Floats) -> Parameters:
+    """The same rates in every year, as close to each age's crude rate as the model allows."""
+    deaths, exposure = problem.deaths.sum(axis=0), problem.exposure.sum(axis=0)
+    profile = np.log(np.divide(deaths, exposure, out=np.ones_like(deaths), where=deaths > 0))
+    root = np.sqrt(deaths * ~problem.free_levels)
+    scores = np.linalg.lstsq((loadings * root).T, profile * root)[0]
+    level = (profile - scores @ loadings) * problem.free_levels
+    return Parameters(level, loadings, np.tile(scores, (len(problem.deaths), 1)), np.zeros(0))
+
+
+def _free_the_loadings(
+    problem: Problem, profile: Parameters, full_weight: float
+) -> tuple[Problem, Parameters]:
+    """Start b and k from the strongest pattern in the departures from the age profile."""
+    deaths, expected = problem.deaths, problem.exposure * np.exp(profile.level)
+    pearson = (deaths - expected) / np.sqrt(np.where(expected > 0, expected, 1))
+    strengths, patterns = np.linalg.eigh(pearson @ pearson.T)
+    if strengths[-1] < WEAK_TREND * full_weight * np.sqrt(deaths.shape).sum() ** 2:
+        scores = np.log(deaths.sum(axis=1) / expected.sum(axis=1))[:, None]
+        problem = replace(problem, free_loadings=True, shrinkage=full_weight / LOADING_SPREAD**2)
+        return problem, replace(profile, scores=scores)
+    scores = patterns[:, -1:] / np.sqrt(expected.sum(axis=1, keepdims=True))
+    departures = np.log((deaths + full_weight / 2) / (expected + full_weight / 2))
+    mass = (deaths + expected) / 2
+    centres, means = ((mass * v).sum(axis=0) / mass.sum(axis=0) for v in (scores, departures))
+    centred = scores - centres
+    slopes = (mass * centred * departures).sum(axis=0) / (mass * centred**2).sum(axis=0)
+    start = Parameters(profile.level + means - slopes * centres, slopes[None], scores, np.zeros(0))
+    return replace(problem, free_loadings=True), start
