@@ -31,3 +31,7 @@ def open_published(project: Path) -> duckdb.DuckDBPyConnection:
         )
         raise MortalityError(f"Cannot open {database}. {remedy} ({error})") from error
     return connection
+
+
+def table_names(connection: duckdb.DuckDBPyConnection) -> list[str]:
+    return [name for (name,) in connection.sql("show tables").fetchall()]
