@@ -131,7 +131,7 @@ def _commit(staged: Path, database: Path) -> None:
     try:
         # A tool that wrote to the old file leaves a log, which DuckDB would replay into the new.
         database.with_name(f"{database.name}.wal").unlink(missing_ok=True)
-        atomic.rename(staged, database)
+        staged.replace(database)  # Flushed with the Parquet set, which follows at once.
     except PermissionError as error:
         raise MortalityError(
             f"Nothing was published: {database} cannot be replaced. Windows refuses while a "

@@ -65,3 +65,8 @@ def start(code, *arguments, python=sys.executable):
     """A real process, which the test talks to a line at a time."""
     command = [python, "-u", "-c", textwrap.dedent(code), *map(str, arguments)]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+
+def ask(process, line):
+    print(line, file=process.stdin, flush=True)
+    return process.stdout.readline().strip()
