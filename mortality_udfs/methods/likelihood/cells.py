@@ -48,7 +48,7 @@ def fitted_cells(model: Model, surface: Surface, options: ModelOptions) -> Cells
     born = surface.years[rows, None] - surface.ages
     clip = _clip(model, surface, options)
     births = np.arange(born.min() + clip, born.max() - clip + 1)
-    kept = np.isin(born, births)
+    kept = (born >= born.min() + clip) & (born <= born.max() - clip)
     width, has_cohorts = len(model.loadings(surface)), model.cohort_degree is not None
     if not kept.any(axis=0).all() or kept.sum(axis=1).min() < width:
         raise NotApplicable(

@@ -7,7 +7,7 @@ complement). That leaves one small dense system in k and g, on which all the con
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve
+from scipy.linalg.lapack import dposv
 
 from mortality_udfs.arrays import Floats, Ints, Mask
 from mortality_udfs.errors import FitError, NotApplicable
@@ -57,8 +57,7 @@ def maximise(problem: Problem, start: Parameters) -> Parameters:
         if found is None or np.abs(log_rates).max() > RUNAWAY:
             raise _unconverged(f"its parameters ran off without bound after {count} steps")
         step, gradient, is_concave = found
-        change = current.moved(step, 1).log_rates(problem.cohorts) - log_rates
-        reach = float(np.abs(change).max())
+        reach = float(np.abs(current.moved(step, 1).log_rates(problem.cohorts) - log_rates).max())
         if is_concave and gradient < GRADIENT_TOLERANCE and reach < STEP_TOLERANCE:
             return current
         length = LONGEST_STEP / max(reach, LONGEST_STEP)
@@ -209,10 +208,6 @@ def _solve(matrix: Floats, vector: Floats, basis: Floats) -> Floats | None:
     pushed = matrix @ basis
     pushed -= basis @ (basis.T @ pushed + np.eye(basis.shape[1])) / 2
     projected = matrix - np.hstack([pushed, basis]) @ np.hstack([basis, pushed]).T
-    try:
-        factor = cho_factor(projected, check_finite=False)
-    except LinAlgError:
-        return None
-    if not factor[0].diagonal().min() ** 2 > SINGULAR:
-        return None
-    return np.asarray(cho_solve(factor, vector - basis @ (basis.T @ vector), check_finite=False))
+    factor, solution, failed = dposv(projected, vector - basis @ (basis.T @ vector))
+    is_definite = not failed and factor.diagonal().min() ** 2 > SINGULAR
+    return np.asarray(solution) if is_definite else None

@@ -1,0 +1,94 @@
+"""The Poisson models' speed beside their peers', and their convergence on the national panel.
+
+    MORTALITY_TEST_DATA=... python -m benchmarks.poisson
+
+Times are median CPU seconds on one thread. Ours include the index models; the peers' do not.
+pystmomo's Renshaw-Haberman also estimates an age pattern for g, so its deviance can be lower.
+"""
+
+import os
+import statistics
+import sys
+import time
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+from threadpoolctl import threadpool_limits
+
+from mortality_udfs.errors import MortalityError
+from tests.methods.poisson_support import MODELS, fit, national, on_default_ages
+
+
+def timed(work, runs):
+    seconds = []
+    for _ in range(runs):
+        start = time.process_time()
+        result = work()
+        seconds.append(time.process_time() - start)
+    return statistics.median(seconds), result
+
+
+def show(label, seconds, ours, detail):
+    print(f"  {label:<50}{seconds * 1000:>10.1f} ms{seconds / ours:>9.1f}x  {detail}")
+
+
+def run_pystmomo(name, surface):
+    import pystmomo
+
+    born = surface.years - surface.ages[:, None]
+    model, clip, runs = (
+        (pystmomo.lc, 0, 11) if name == "poisson_lee_carter" else (pystmomo.rh, 3, 1)
+    )
+    weights = ((born >= born.min() + clip) & (born <= born.max() - clip)).astype(float)
+    cells = surface.deaths.T, surface.exposure.T, surface.ages, surface.years
+    return timed(lambda: model().fit(*cells, wxt=weights), runs)
+
+
+def speed(folder):
+    france = national(folder / "reference" / "france_input.csv.gz", "female")
+    recorded = pl.read_csv(folder / "reference" / "peer_timings.csv")
+    peers = {
+        "poisson_lee_carter": ("pystmomo Poisson LC fit", "StMoMo Poisson LC fit"),
+        "renshaw_haberman": ("pystmomo RH fit (clip 3)", "StMoMo RH approxConst fit (clip 3)"),
+    }
+    for name, tasks in peers.items():
+        print(f"{name}: French females, {len(france.ages)} ages, {len(france.years)} years")
+        ours, found = timed(lambda name=name: fit(name, france), 21)
+        show("mortality", ours, ours, f"deviance={found.deviance:.3f}")
+        if find_spec("pystmomo"):
+            seconds, peer = run_pystmomo(name, france)
+            # Peers define deviance differently, so it is worked out here from the fitted rates.
+            used = peer.wxt > 0
+            deaths, expected = france.deaths.T[used], (peer.fitted_rates * france.exposure.T)[used]
+            cells = 2 * (deaths * np.log(deaths / expected) - deaths + expected)
+            detail = f"converged={peer.converged} deviance={cells.sum():.3f}"
+            show("pystmomo, this run", seconds, ours, detail)
+        else:
+            print("  pystmomo is skipped: `pip install pystmomo` to time it in this run")
+        for task in tasks:
+            row = recorded.filter(task=task).row(0, named=True)
+            show(f"{task}, recorded", row["user_s"], ours, row["note"])
+
+
+def convergence(folder):
+    paths = sorted((folder / "panel").glob("*.csv.gz"))
+    surfaces = [national(path, sex) for path in paths for sex in ("female", "male")]
+    print(f"Convergence on {len(surfaces)} national series: latest 60 years, default ages")
+    for name in MODELS:
+        fits = []
+        for surface in surfaces:
+            try:
+                fits.append(fit(name, on_default_ages(name, surface)))
+            except MortalityError as error:
+                print(f"  {name}, {surface.key}: {error}")
+        rising = sum(note.code == "rising_rates" for found in fits for note in found.notes)
+        print(f"  {name:<20}{len(fits):>3} converged{rising:>4} noted for rising rates")
+
+
+if __name__ == "__main__":
+    data = os.environ.get("MORTALITY_TEST_DATA") or sys.exit("Set MORTALITY_TEST_DATA first.")
+    with threadpool_limits(1):
+        speed(Path(data))
+        convergence(Path(data))
