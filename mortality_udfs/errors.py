@@ -27,6 +27,8 @@ class FitError(MortalityError):
 def suggest(word: object, choices: Iterable[object]) -> str:
     """The sentence that follows a complaint about `word`: the nearest choice, then all of them."""
     names = [str(choice) for choice in choices]
-    nearest = get_close_matches(str(word).lower(), names, n=1, cutoff=0.5)
-    guess = f"Did you mean '{nearest[0]}'? " if nearest else ""
-    return f"{guess}The choices are: {', '.join(names)}."
+    by_lower = {name.lower(): name for name in names}
+    nearest = get_close_matches(str(word).lower(), by_lower, n=1, cutoff=0.5)
+    guess = f"Did you mean '{by_lower[nearest[0]]}'? " if nearest else ""
+    more = f" and {len(names) - 40} more" if len(names) > 40 else ""
+    return f"{guess}The choices are: {', '.join(names[:40])}{more}."

@@ -7,6 +7,9 @@ import numpy as np
 import polars as pl
 import pytest
 
+from mortality_udfs import plan
+from mortality_udfs.configuration import parse_settings
+from mortality_udfs.series import Series
 from mortality_udfs.surface import OPEN, Surface
 
 ROOT = Path(__file__).parent.parent
@@ -64,3 +67,36 @@ def simulated(people=5e6, years=30, first_age=0, sex="female", seed=0, populatio
     exposure = people * alive / alive.sum(axis=1, keepdims=True)
     deaths = np.random.default_rng([seed, sex == "male"]).poisson(rates * exposure).astype(float)
     return surface_from_counts(deaths, exposure, 1990, range(first_age, 101), sex, population)
+
+
+def as_series(surface):
+    """A surface as the long cells that the warehouse would hold."""
+    year, age = np.meshgrid(surface.years, surface.ages, indexing="ij")
+    empty = np.full(surface.rates.shape, np.nan)
+    return Series(
+        *surface.key,
+        year.ravel(),
+        np.full(year.size, surface.step),
+        age.ravel(),
+        np.tile(surface.widths, len(surface.years)),
+        (empty if surface.deaths is None else surface.deaths).ravel(),
+        (empty if surface.exposure is None else surface.exposure).ravel(),
+        surface.rates.ravel(),
+    )
+
+
+def outcomes(surfaces, options, **variables):
+    """Fit one model as a build would: `options` as in mortality_models, vars without the prefix."""
+    given = {f"mortality_{name}": value for name, value in variables.items()}
+    (model,) = plan.models(parse_settings({"mortality_models": {"model": options}, **given}))
+    series = [as_series(s) if isinstance(s, Surface) else s for s in surfaces]
+    borrowed = model.borrow(series)
+    found = {o.series.key: o for b in model.batches(series) for o in model.fit(b, borrowed)}
+    return [found[one.key] for one in series]
+
+
+def forecasters(surfaces, options, **variables):
+    """As `outcomes`, where every fit must succeed."""
+    found = outcomes(surfaces, options, **variables)
+    assert [o.reason for o in found if o.status != "ok"] == []
+    return [o.forecaster for o in found]

@@ -28,7 +28,7 @@ def log_rates(surface: Surface) -> tuple[Floats, tuple[Note, ...]]:
     if not filled.any():
         return np.log(rates), ()
     deaths, exposure = counts(surface)
-    local = _neighbourhood_rates(surface, deaths, exposure)
+    local = neighbourhood_rates(surface, deaths, exposure)
     ages_with_zeros = ((rates == 0) & (surface.year_weights[:, None] > 0)).any(axis=0)
     filled |= has_data & ages_with_zeros & (local * exposure < SPARSE_DEATHS)
     zeros, empty = int((rates == 0).sum()), int((has_data & np.isnan(rates)).sum())
@@ -53,7 +53,7 @@ def counts(surface: Surface) -> tuple[Floats, Floats]:
     return np.where(seen, surface.rates, 0) * exposure, exposure
 
 
-def _neighbourhood_rates(surface: Surface, deaths: Floats, exposure: Floats) -> Floats:
+def neighbourhood_rates(surface: Surface, deaths: Floats, exposure: Floats) -> Floats:
     """The age profile of all years, times the local ratio of actual to expected deaths."""
     deaths, exposure = (cells * surface.year_weights[:, None] for cells in (deaths, exposure))
     if not deaths.any():

@@ -1,0 +1,127 @@
+"""From raw dbt vars to `Settings`, or to a message that names the var and the nearest choice."""
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from mortality_udfs import ensemble, methods
+from mortality_udfs.errors import SettingsError, suggest
+from mortality_udfs.settings import Backtest, ModelOptions, Settings
+
+PREFIX = "mortality_"
+VAR_NAMES = tuple(PREFIX + name for name in Settings.model_fields)
+
+EVERY_METHOD = {
+    *("method", "first_year", "last_year", "min_age", "max_age"),
+    *("jump_off", "index_model", "arima_order", "neural_input"),
+}
+
+
+def parse_settings(variables: Mapping[str, Any], populations: Collection[str] = ()) -> Settings:
+    """Vars without the prefix are the host project's. `populations` are those in the data."""
+    ours = {name: value for name, value in variables.items() if name.lower().startswith(PREFIX)}
+    for name in ours.keys() - set(VAR_NAMES):
+        raise SettingsError(f"There is no setting '{name}'. {suggest(name, VAR_NAMES)}")
+    given = {name.removeprefix(PREFIX): value for name, value in ours.items() if value is not None}
+    if isinstance(given.get("models"), dict):
+        given["models"] = {name: _with_method(name, o) for name, o in given["models"].items()}
+    try:
+        settings = Settings(**given)
+    except ValidationError as error:
+        raise SettingsError(_explain(error.errors())) from None
+    if problems := [*_model_problems(settings), *_group_problems(settings, populations)]:
+        raise SettingsError("\n".join(problems))
+    return settings
+
+
+def _with_method(name: object, options: object) -> object:
+    """A model without a method is refused: any default would be a guess published under its name."""
+    if options is None or (isinstance(options, dict) and "method" not in options):
+        near = [key for key in options or () if key not in ModelOptions.model_fields]
+        hint = f" It has no option '{near[0]}'." if near else ""
+        raise SettingsError(
+            f"mortality_models.{name} needs a method, such as {{method: lee_carter}}.{hint}"
+        )
+    return options
+
+
+def _explain(errors: list[ErrorDetails]) -> str:
+    """A value that may take several forms fails once for each; the deepest failure says most."""
+    first = errors[0]["loc"][0]
+    error = max((e for e in errors if e["loc"][0] == first), key=lambda e: len(e["loc"]))
+    # Pydantic also puts the names of the types that it tried into the location.
+    path = [
+        str(p) for p in error["loc"] if not str(p).startswith(("Backtest", "[", "constrained-"))
+    ]
+    place = PREFIX + ".".join(part for part in path if "[" not in part and part != "bool")
+    if error["type"] == "extra_forbidden":
+        known = (Backtest if first == "backtest" else ModelOptions).model_fields
+        return f"{place} is not an option. {suggest(path[-1], known)}"
+    field = ModelOptions.model_fields.get(path[-1])
+    if error["type"] == "literal_error" and field is not None:
+        return f"{place} cannot be {error['input']!r}. {suggest(error['input'], _words(field.annotation))}"
+    alternative = " (or 'auto')" if path[-1] in ("first_year", "components") else ""
+    return f"{place} cannot be {error['input']!r}. {error['msg']}{alternative}."
+
+
+def _words(annotation: object) -> list[object]:
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [word for part in get_args(annotation) for word in _words(part)]
+
+
+def _model_problems(settings: Settings) -> Iterator[str]:
+    choices = (*methods.NAMES, "ensemble")
+    for name, options in settings.models.items():
+        place = f"mortality_models.{name}"
+        if name.lower() == "observed" or not name.strip():
+            yield f"{place}: a model's name cannot be empty or 'observed', which marks history."
+        if options.method not in choices:
+            yield f"{place}.method cannot be {options.method!r}. {suggest(options.method, choices)}"
+            continue
+        yield from (f"{place}: {problem}" for problem in _option_problems(options))
+        known = ensemble.DEFAULT_MEMBERS | settings.models
+        poolable = [other for other, each in known.items() if each.method != "ensemble"]
+        for member in options.members or ():
+            if member not in poolable:
+                yield f"{place}.members cannot hold {member!r}. {suggest(member, poolable)}"
+
+
+def _option_problems(options: ModelOptions) -> Iterator[str]:
+    """An option that would do nothing is refused, so that nobody believes that it acted."""
+    if options.method == "ensemble":
+        allowed = {"method", "members", *ensemble.SHARED_OPTIONS}
+    else:
+        allowed = EVERY_METHOD | methods.method(options.method).options
+    if options.jump_off == "smoothed":
+        allowed = allowed | {"monotone_from"}
+    for option in sorted(options.model_fields_set - allowed):
+        yield f"{options.method} does not take '{option}'. It takes: {', '.join(sorted(allowed))}."
+    if options.first_year == "auto" and options.method != "lee_carter":
+        yield "`first_year: auto` is for lee_carter alone. Give a year."
+    is_arima = options.index_model == "arima" or (
+        options.index_model is None and options.method in ("functional", "product_ratio")
+    )
+    if options.arima_order is not None and not is_arima:
+        yield "arima_order needs `index_model: arima`."
+    if "neural_input" in options.model_fields_set and options.index_model != "neural_net":
+        yield "neural_input needs `index_model: neural_net`."
+    for low, high in (("first_year", "last_year"), ("min_age", "max_age")):
+        start, end = getattr(options, low), getattr(options, high)
+        if isinstance(start, int) and isinstance(end, int) and start >= end:
+            yield f"{low} ({start}) must be below {high} ({end})."
+
+
+def _group_problems(settings: Settings, populations: Collection[str]) -> Iterator[str]:
+    seen: dict[str, str] = {}
+    for name, members in settings.groups.items():
+        place = f"mortality_groups.{name}"
+        if name in populations and not any(name in each for each in settings.groups.values()):
+            yield f"{place} has the name of a population outside it. Rename the group."
+        for member in members:
+            if populations and member not in populations:
+                yield f"{place}: the data hold no {member!r}. {suggest(member, sorted(populations))}"
+            if seen.setdefault(member, name) != name:
+                yield f"{place}: {member!r} is also in {seen[member]!r}. Keep it in one group."

@@ -1,0 +1,31 @@
+"""Starting a forecast from the latest observed or smoothed rates instead of the fitted ones."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mortality_udfs.fit import Fit
+from mortality_udfs.methods import sparse
+from mortality_udfs.settings import ModelOptions
+
+
+def with_jump_off(fit: Fit, options: ModelOptions) -> Fit:
+    """A last year of weight w gives the share w of the jump, and the years before it the rest.
+
+    A zero or an empty cell stands at its neighbourhood's rate, so no forecast starts from zero.
+    """
+    if options.jump_off == "fitted":
+        return fit
+    if options.jump_off == "observed":
+        start, _ = sparse.log_rates(fit.surface)
+    else:
+        # SciPy is slow to import, and most fits never need it.
+        from mortality_udfs.methods.smoothing import smooth_log_rates
+
+        start = smooth_log_rates(fit.surface, options.monotone_from)
+    weights = fit.surface.year_weights / fit.surface.year_weights.max()
+    jump = np.zeros(len(fit.level))
+    for residual, weight in zip(start - fit.fitted(), weights, strict=True):
+        jump += weight * np.nan_to_num(residual - jump)
+    replicates = tuple(replace(replicate, jump=jump) for replicate in fit.replicates)
+    return replace(fit, jump=jump, replicates=replicates)

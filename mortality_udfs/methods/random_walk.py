@@ -1,0 +1,23 @@
+"""The baseline: each age's log rate goes on from its last value at its own mean pace."""
+
+import numpy as np
+
+from mortality_udfs.fit import Factor, Fit
+from mortality_udfs.indices import fit_indices
+from mortality_udfs.methods import sparse
+from mortality_udfs.methods.base import Method, Task
+
+
+def fit(task: Task) -> list[Fit]:
+    (surface,), options = task.surfaces, task.options
+    log_rates, notes = sparse.log_rates(surface)
+    level = np.nanmean(log_rates, axis=0)
+    scores = log_rates - level
+    # The ages' shocks keep their observed correlation. That changes no band on a rate, but
+    # independent ages would cancel, and make bands on life expectancy far too narrow.
+    model = fit_indices(scores, surface.year_weights, options.index_model or "random_walk", options)
+    factor = Factor(np.eye(len(level)), scores, model, surface.key, published=False)
+    return [Fit(surface, level, (factor,), notes=notes)]
+
+
+METHOD = Method(fit, "random_walk")
