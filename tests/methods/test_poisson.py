@@ -9,7 +9,7 @@ from mortality_udfs.errors import FitError
 from mortality_udfs.methods.likelihood import newton
 from mortality_udfs.projection import central_log_rates
 from tests.methods.poisson_support import MODELS, between, fit, national, on_default_ages
-from tests.support import denmark, outside, reference, simulated
+from tests.support import denmark, outside, reference
 
 SEXES = ("female", "male")
 METHODS = {
@@ -127,9 +127,11 @@ def test_running_out_of_steps_is_a_failure(monkeypatch):
 
 
 def test_a_likelihood_without_a_maximum_is_a_failure():
-    # With no cohort effect in the data, b and k chase the noise at the edge of the clip.
+    # An age whose deaths all fall in one year gains for ever from a larger b.
+    surface = between(denmark("male"))
+    surface.deaths[:-1, 3] = 0
     with pytest.raises(FitError, match="did not converge: its parameters ran off"):
-        fit("renshaw_haberman", between(simulated(5e5, seed=1)))
+        fit("poisson_lee_carter", surface)
 
 
 @pytest.mark.parametrize("sex", SEXES)

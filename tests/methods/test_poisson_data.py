@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from mortality_udfs.errors import FitError, NotApplicable
-from mortality_udfs.methods import likelihood, sparse
+from mortality_udfs.methods import sparse
+from mortality_udfs.methods.likelihood.estimation import Estimate
 from mortality_udfs.projection import central_log_rates, model_noise, simulated_log_rates
 from tests.methods.poisson_support import COHORT_MODELS, MODELS, between, fit, on_default_ages
 from tests.support import denmark, simulated, surface_from_counts, true_rates
@@ -85,6 +86,16 @@ def test_a_trend_lost_in_noise_draws_b_together_and_says_so():
     assert codes(found) == {"sparse_cells", "weak_trend"}
     assert (found.factors[0].loadings > 0).all()
     assert not codes(fit("poisson_lee_carter", simulated(5e6)))
+
+
+def test_renshaw_haberman_does_not_chase_cohort_effects_that_are_not_there():
+    truth = np.log(true_rates(40)[30:, 55:90])
+    for seed in range(10):
+        found = fit("renshaw_haberman", between(simulated(seed=seed)), bootstrap=2)
+        assert codes(found) == {"weak_cohorts"}
+        assert np.abs(central_log_rates(found, range(2020, 2030)) - truth).mean() < 0.06
+        first, second = (each.factors[0].loadings for each in found.replicates)
+        assert not np.allclose(first, second)
 
 
 BORN = DANES.years[:, None] - DANES.ages
@@ -203,14 +214,14 @@ def test_bootstrap_draws_follow_the_seed_and_the_series():
 
 
 def test_bootstrap_refits_that_fail_are_counted_and_many_fail_the_fit(monkeypatch):
-    failures, real = [1], likelihood.maximise
+    failures, real = [1], Estimate.refit
 
-    def flaky(problem, start):
+    def flaky(estimate, deaths):
         if failures and failures.pop():
             raise FitError("no maximum")
-        return real(problem, start)
+        return real(estimate, deaths)
 
-    monkeypatch.setattr(likelihood, "maximise", flaky)
+    monkeypatch.setattr(Estimate, "refit", flaky)
     found = fit("cbd", DANES, bootstrap=10)
     assert len(found.replicates) == 9
     assert found.notes[0].message.startswith("1 of 10 bootstrap refits")

@@ -13,7 +13,6 @@ from mortality_udfs.methods.base import Method, Task
 from mortality_udfs.methods.likelihood import estimation
 from mortality_udfs.methods.likelihood.cells import Cells, fitted_cells, unweighted_cells
 from mortality_udfs.methods.likelihood.model import OLD_AGES, Model, Parameters
-from mortality_udfs.methods.likelihood.newton import Problem, maximise
 from mortality_udfs.noise import CENTRAL, Noise
 
 __all__ = ["OLD_AGES", "Model", "poisson_method"]
@@ -41,22 +40,16 @@ def _fit(model: Model, task: Task) -> list[Fit]:
             "A Poisson model needs deaths and exposures; these data are rates only."
         )
     cells = fitted_cells(model, surface, task.options)
-    problem, found = estimation.estimate(model, surface, cells)
-    notes = cells.notes
-    if problem.shrinkage:
-        message = (
-            "The deaths are too few, or the trend too slight, to show how the pace of change "
-            "differs by age, so b was drawn towards one value for all ages."
-        )
-        notes += (Note("weak_trend", message),)
-    replicates = _bootstrap(model, task, cells, problem, found)
+    estimate = estimation.estimate(model, surface, cells)
+    notes = cells.notes + estimate.notes
+    replicates = _bootstrap(model, task, cells, estimate)
     if lost := task.options.bootstrap - len(replicates):
         message = f"{lost} of {task.options.bootstrap} bootstrap refits did not converge"
         if lost > LOST_REPLICATES * task.options.bootstrap:
             raise FitError(f"{message}. Remove the option bootstrap, or use a simpler model.")
         notes += (Note("bootstrap_refits", f"{message} and were left out."),)
-    quality = estimation.goodness_of_fit(problem, cells, found)
-    fit = _projectable(model, task, cells, found)
+    quality = estimation.goodness_of_fit(model, surface, cells, estimate.found)
+    fit = _projectable(model, task, cells, estimate.found)
     fit = replace(fit, replicates=replicates, notes=notes + _rising_rates(fit))
     return [replace(fit, **asdict(quality))]
 
@@ -100,7 +93,7 @@ def _projectable(model: Model, task: Task, cells: Cells, found: Parameters) -> F
 
 
 def _bootstrap(
-    model: Model, task: Task, cells: Cells, problem: Problem, found: Parameters
+    model: Model, task: Task, cells: Cells, estimate: estimation.Estimate
 ) -> tuple[Fit, ...]:
     """Refits to deaths drawn as Poisson about the observed ones, less those that fail."""
     noise = Noise(seed=task.seed).stream(*task.surfaces[0].key, "bootstrap")
@@ -108,7 +101,7 @@ def _bootstrap(
     for number in range(task.options.bootstrap):
         drawn = noise.stream(str(number)).generator().poisson(cells.deaths).astype(float)
         try:
-            refit = maximise(replace(problem, deaths=cells.weighted(drawn)[0]), found)
+            refit = estimate.refit(cells.weighted(drawn)[0])
         except (FitError, NotApplicable):
             continue
         refits.append(_projectable(model, task, cells, refit))

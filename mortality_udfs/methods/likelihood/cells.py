@@ -154,4 +154,4 @@ def _shortfall(deaths: Floats, exposure: Floats, kept: Mask, line: Ints, unknown
 def _exposure_for(added: Floats, surface: Surface, rows: Ints) -> Floats:
     if not added.any():
         return added
-    return np.asarray(added / sparse._neighbourhood_rates(surface, *sparse.counts(surface))[rows])
+    return np.asarray(added / sparse.neighbourhood_rates(surface, *sparse.counts(surface))[rows])

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import gammaln, xlogy
+from scipy.special import gammaln, kl_div, xlogy
 
 from mortality_udfs.arrays import Floats
+from mortality_udfs.fit import Note
 from mortality_udfs.methods.likelihood.cells import Cells
 from mortality_udfs.methods.likelihood.model import Model, Parameters
 from mortality_udfs.methods.likelihood.newton import Problem, maximise
@@ -18,6 +19,17 @@ trend under this multiple of that is too weak for b: the likelihood would follow
 LOADING_SPREAD = 0.5
 """With a weak trend, each b is held near the common value by a prior of this relative width."""
 
+WEAK_TREND_NOTE = Note(
+    "weak_trend",
+    "The deaths are too few, or the trend too slight, to show how the pace of change differs by "
+    "age, so b was drawn towards one value for all ages.",
+)
+WEAK_COHORTS_NOTE = Note(
+    "weak_cohorts",
+    "The cohort effects cannot be told from noise, so b was estimated without them and then held. "
+    "poisson_lee_carter suits these data better.",
+)
+
 
 @dataclass(frozen=True)
 class Quality:
@@ -28,17 +40,48 @@ class Quality:
     """The share of the deviance of a model with ages alone that this one removes."""
 
 
-def estimate(model: Model, surface: Surface, cells: Cells) -> tuple[Problem, Parameters]:
-    """The problem as posed and its maximum, with k in the rows of `cells`."""
+@dataclass(frozen=True)
+class Estimate:
+    found: Parameters
+    """With k in the rows of the cells."""
+    problem: Problem
+    loadings_problem: Problem | None = None
+    """The model without cohorts, if b was taken from that and then held."""
+    notes: tuple[Note, ...] = ()
+
+    def refit(self, deaths: Floats) -> Parameters:
+        """The same estimator on other weighted deaths."""
+        start = self.found
+        if self.loadings_problem is not None:
+            problem = replace(self.loadings_problem, deaths=deaths)
+            plain = maximise(problem, replace(start, effects=np.zeros(0)))
+            start = replace(plain, effects=start.effects)
+        return maximise(replace(self.problem, deaths=deaths), start)
+
+
+def estimate(model: Model, surface: Surface, cells: Cells) -> Estimate:
     deaths, exposure = cells.weighted(cells.deaths)
-    problem = Problem(deaths, exposure, cells.cohorts, model.free_levels(surface))
-    start = _age_profile(problem, model.loadings(surface))
-    if model.age_terms is None:
-        problem, start = _free_the_loadings(problem, start, float(cells.weights.max()))
-        if model.cohort_degree is not None:
-            start = maximise(problem, start)
-    problem = replace(problem, cohort_degree=model.cohort_degree)
-    return problem, maximise(problem, replace(start, effects=np.zeros(len(cells.births))))
+    fixed = Problem(deaths, exposure, cells.cohorts, model.free_levels(surface))
+    start = _age_profile(fixed, model.loadings(surface))
+    no_effects, full_weight = np.zeros(len(cells.births)), float(cells.weights.max())
+    linear = replace(fixed, cohort_degree=model.cohort_degree)
+    if model.age_terms is not None:
+        return Estimate(maximise(linear, replace(start, effects=no_effects)), linear)
+
+    bilinear, start = _free_the_loadings(fixed, start, full_weight)
+    notes = (WEAK_TREND_NOTE,) if bilinear.shrinkage else ()
+    plain = maximise(bilinear, start)
+    if model.cohort_degree is None:
+        return Estimate(plain, bilinear, notes=notes)
+
+    # Without real cohort effects, b and a curve in g can nearly stand in for each other. Noise
+    # then decides between them, and the forecast goes astray. So AIC must first favour having g.
+    held = maximise(linear, replace(plain, effects=no_effects))
+    gain = _deviance(cells, _rates(cells, plain)) - _deviance(cells, _rates(cells, held))
+    if gain < 2 * full_weight * (len(no_effects) - model.cohort_degree - 1):
+        return Estimate(held, linear, bilinear, (*notes, WEAK_COHORTS_NOTE))
+    joint = replace(bilinear, cohort_degree=model.cohort_degree)
+    return Estimate(maximise(joint, held), joint, notes=notes)
 
 
 def scores_given(known: Parameters, cells: Cells) -> Floats:
@@ -64,31 +107,32 @@ def identified(model: Model, found: Parameters) -> Parameters:
     return found
 
 
-def goodness_of_fit(problem: Problem, cells: Cells, found: Parameters) -> Quality:
+def goodness_of_fit(model: Model, surface: Surface, cells: Cells, found: Parameters) -> Quality:
     """Measured on the real deaths alone, with parameters counted net of constraints."""
     deaths, weights = cells.deaths, cells.weights
-    saturated = xlogy(deaths, deaths) - deaths
-
-    def deviance_at(rates: Floats) -> float:
-        expected = cells.exposure * rates
-        return max(
-            0.0, 2 * float((weights * (saturated - xlogy(deaths, expected) + expected)).sum())
-        )
-
-    deviance = deviance_at(np.exp(found.log_rates(cells.cohorts)))
+    deviance = _deviance(cells, _rates(cells, found))
     lived = (weights * cells.exposure).sum(axis=0)
-    age_only = deviance_at((weights * deaths).sum(axis=0) / np.where(lived > 0, lived, 1))
-    misfit = deviance - 2 * float((weights * (saturated - gammaln(deaths + 1))).sum())
-    count = int(problem.free_levels.sum()) + found.scores.size + len(found.effects)
-    count -= len(found.loadings) * bool(problem.free_levels.all())
-    count += (len(found.level) - 1) * problem.free_loadings
-    count -= 0 if problem.cohort_degree is None else problem.cohort_degree + 1
+    age_only = _deviance(cells, (weights * deaths).sum(axis=0) / np.where(lived > 0, lived, 1))
+    saturated = (weights * (xlogy(deaths, deaths) - deaths - gammaln(deaths + 1))).sum()
+    misfit = deviance - 2 * float(saturated)
+    count = int(model.free_levels(surface).sum()) + found.scores.size + len(found.effects)
+    count -= len(found.loadings) * model.age_level
+    count += (len(found.level) - 1) * (model.age_terms is None)
+    count -= 0 if model.cohort_degree is None else model.cohort_degree + 1
     return Quality(
         deviance,
         aic=misfit + 2 * count,
         bic=misfit + count * float(np.log(np.count_nonzero(cells.exposure))),
         explained_ratio=1 - deviance / age_only if age_only > 1e-6 else None,
     )
+
+
+def _rates(cells: Cells, found: Parameters) -> Floats:
+    return np.exp(found.log_rates(cells.cohorts))
+
+
+def _deviance(cells: Cells, rates: Floats) -> float:
+    return 2 * float((cells.weights * kl_div(cells.deaths, cells.exposure * rates)).sum().clip(0))
 
 
 def _age_profile(problem: Problem, loadings: Floats) -> Parameters:
