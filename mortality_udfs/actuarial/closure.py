@@ -64,7 +64,8 @@ class Closure:
         else:
             closed[:] = self.ungrouping.single_ages(log_rates[:, :groups].clip(*LOG_RATES))
         open_rate = np.exp(log_rates[:, groups].clip(*LOG_RATES)) if self.has_open_group else None
-        kannisto.old_age_rates(closed, open_rate, self.growth, out=result[:, count:])
+        is_smooth = bool(self.widths[-1] > 1)
+        kannisto.old_age_rates(closed, is_smooth, open_rate, self.growth, out=result[:, count:])
         return result
 
     def observed(self, rates: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The rates above the last closed age: Kannisto's curve, on which logit m is linear in age.
 
-The curve passes through the last five closed ages. Its slope blends the slope of the closed ages,
-the usual slope, and the slope at which a growing open group would have the rate that it has.
+The curve starts where the trend of the closed ages ends. Its slope blends that trend, the usual
+slope, and the slope at which a growing open group would have the rate that it has.
 """
 
 import numpy as np
@@ -26,16 +26,23 @@ def fitted_ages(closed_ages: int) -> int:
     return BAND * min(MOST_BANDS, closed_ages // BAND)
 
 
-def old_age_rates(closed: Floats, open_rate: Floats | None, growth: float, out: Floats) -> None:
-    """Fill `out` with the ages that follow `closed`; both are (years, single ages, paths)."""
+def old_age_rates(
+    closed: Floats, is_smooth: bool, open_rate: Floats | None, growth: float, out: Floats
+) -> None:
+    """Fill `out` with the ages that follow `closed`; both are (years, single ages, paths).
+
+    Ages that came from groups are smooth already, and the curve joins the last of them exactly.
+    """
 
     span = fitted_ages(closed.shape[1])
-    anchor = _logit(closed[:, -BAND:].mean(axis=1))
+    latest = _logit(closed[:, -BAND:].mean(axis=1))
     earlier = _logit(closed[:, -span : BAND - span].mean(axis=1))
-    slope = (((anchor - earlier) / (span - BAND)).clip(*SLOPES) + USUAL_SLOPE) / 2
+    own_slope = ((latest - earlier) / (span - BAND)).clip(*SLOPES)
+    anchor = _logit(closed[:, -1]) if is_smooth else latest + own_slope * (BAND // 2)
+    slope = (own_slope + USUAL_SLOPE) / 2
     if open_rate is not None:
         slope += OPEN_GROUP_WEIGHT * (_matching_slope(anchor, open_rate, growth) - slope)
-    past_anchor = (np.arange(out.shape[1]) + (BAND + 1) / 2).astype(out.dtype)[:, None]
+    past_anchor = np.arange(1, out.shape[1] + 1, dtype=out.dtype)[:, None]
     np.multiply(slope[:, None], -past_anchor, out=out)
     out -= anchor[:, None]
     np.exp(out, out=out)
@@ -48,7 +55,7 @@ def _matching_slope(anchor: Floats, open_rate: Floats, growth: float) -> Floats:
     wanted = _logit(open_rate) - anchor
     slope = np.full_like(anchor, USUAL_SLOPE)
     for _ in range(3):
-        rise = _logit(_open_rate(anchor + slope * (BAND / 2), slope, growth)) - anchor
+        rise = _logit(_open_rate(anchor + slope / 2, slope, growth)) - anchor
         slope = (slope * wanted / np.maximum(rise, 0.01)).clip(*SLOPES)
     return slope
 
