@@ -75,12 +75,14 @@ class Fit:
 
 @dataclass(frozen=True)
 class Pool:
-    """An ensemble: fits on the ages and last year of `surface`, which share its paths equally."""
+    """An ensemble: fits on the ages and last year of `surface`, which share its paths."""
 
     surface: Surface
     members: tuple[Fit, ...]
     names: tuple[str, ...]
     notes: tuple[Note, ...] = ()
+    weights: tuple[float, ...] | None = None
+    """Each member's share of the paths and of the central log rates. None shares them equally."""
 
     def fitted(self) -> Floats:
         """The mean fitted log rate of the members that cover each year, (T, X)."""
@@ -88,7 +90,9 @@ class Pool:
         for layer, member in zip(stack, self.members, strict=True):
             rows = min(len(layer), len(member.surface.years))
             layer[-rows:] = member.fitted()[-rows:]
-        return np.asarray(np.ma.masked_invalid(stack).mean(axis=0).filled(np.nan))
+        return np.asarray(
+            np.ma.average(np.ma.masked_invalid(stack), 0, self.weights).filled(np.nan)
+        )
 
 
 Forecaster = Fit | Pool

@@ -22,9 +22,10 @@ def model_noise(seed: int, model: str, paths: int) -> Noise:
 
 def central_log_rates(forecaster: Forecaster, years: range) -> Floats:
     """(years, X), in double precision. Years up to the fit's last take the fitted rates."""
-    fits = forecaster.members if isinstance(forecaster, Pool) else (forecaster,)
-    each = [_draw(fit, years, CENTRAL).log_rates(slice(None))[..., 0] for fit in fits]
-    return np.asarray(np.mean(each, axis=0))
+    if isinstance(forecaster, Pool):
+        each = [central_log_rates(member, years) for member in forecaster.members]
+        return np.asarray(np.average(each, axis=0, weights=forecaster.weights))
+    return _draw(forecaster, years, CENTRAL).log_rates(slice(None))[..., 0]
 
 
 def simulated_log_rates(
@@ -77,13 +78,16 @@ def cohort_paths(fit: Fit, last_birth: int, noise: Noise) -> Floats:
 
 def _share_paths(forecaster: Forecaster, noise: Noise) -> list[tuple[Fit, Noise]]:
     """The fits that draw paths, each with its share: a pool's members, or a fit's replicates."""
+    weights = None
     if isinstance(forecaster, Pool):
+        weights = forecaster.weights
         named = list(zip(forecaster.names, forecaster.members, strict=True))
     elif forecaster.replicates:
         named = [(str(n), fit) for n, fit in enumerate(forecaster.replicates)]
     else:
         return [(forecaster, noise)]
-    counts = [len(share) for share in np.array_split(np.arange(noise.paths), len(named))]
+    reached = np.cumsum(weights or [1.0] * len(named))
+    counts = np.diff(np.rint(noise.paths * reached / reached[-1]), prepend=0).astype(int).tolist()
     return [
         part
         for (name, fit), count in zip(named, counts, strict=True)

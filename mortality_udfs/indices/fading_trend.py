@@ -123,8 +123,9 @@ class Decay:
     half_life: float
 
     def simulate(self, steps: int, noise: Noise) -> Floats:
-        left = self.start * 0.5 ** (np.arange(1, steps + 1) / self.half_life)
-        return np.repeat(left[:, None, None], noise.paths, axis=-1)
+        # How long an excess lasts is little known: two paths in three lie within a factor of two.
+        half_lives = self.half_life * 2.0 ** noise.normal(1)
+        return np.asarray(self.start * 0.5 ** (np.arange(1, steps + 1)[:, None, None] / half_lives))
 
     def describe(self) -> tuple[IndexSummary, ...]:
         return (IndexSummary("decay", (1, 0, 0), None, 0.0, {"half_life": self.half_life}),)

@@ -88,15 +88,16 @@ def _fading_excess(surface: Surface, row: int, by_age: Floats) -> Factor:
 def _notes(pace: Pace, reference: Reference | None) -> list[Note]:
     message = (
         f"The recent trend fades, with a half-life of {FADE_HALF_LIFE:g} years, to an improvement "
-        f"of {pace.long_run:.2%} a year up to age {TAPER[0]} and none from {TAPER[1]}."
+        f"of {pace.long_run:.2%} a year for adults to {TAPER[0]} and none from {TAPER[1]}."
     )
     notes = [Note("long_run_rate", message)]
     if reference is not None:
         count = len(reference.populations)
         named = ", ".join(reference.populations[:5]) + (", ..." if count > 5 else "")
         message = (
-            f"{BORROWED_SHARE:.0%} of the recent trend is the median trend, up to {reference.year}, "
-            f"of {count} population(s) in the data ({named}). Set borrow: false to leave it out."
+            f"{BORROWED_SHARE:.0%} of the recent trend is the median trend of {count} "
+            f"population(s) in the data ({named}), up to {reference.year}. "
+            "Set borrow: false to leave it out."
         )
         notes.append(Note("borrowed_trend", message))
     return notes

@@ -60,16 +60,12 @@ def _reference(surfaces: Sequence[Surface], year: int) -> Reference:
 
 
 def _recent_change(surface: Surface, year: int) -> Floats:
-    """The slope of a weighted line through each pivot's log rates; NaN where it cannot be trusted."""
-    nothing = np.full(len(PIVOTS), np.nan)
+    """The slope of a weighted line through each pivot's log rates; NaN where it is unsure."""
+    slopes = np.full(len(PIVOTS), np.nan)
     ends = surface.years + surface.step - 1
     rows = np.flatnonzero((ends <= year) & (surface.year_weights > 0))
-    if (
-        len(rows) < 3
-        or len(rows) * surface.step < LEAST_YEARS
-        or ends[rows[-1]] < year - LEAST_YEARS
-    ):
-        return nothing
+    if len(rows) < max(3, LEAST_YEARS / surface.step) or ends[rows[-1]] < year - LEAST_YEARS:
+        return slopes
     surface = surface.rows(slice(rows[0], rows[-1] + 1))
     cells, loadings = cells_of(surface), shares(surface)
     lag = (surface.years[-1] - surface.years).astype(float)
@@ -83,5 +79,5 @@ def _recent_change(surface: Surface, year: int) -> Floats:
         if used.sum() >= 3:
             time = np.average(lag[used], weights=weights[used]) - lag[used]
             lever = weights[used] * time
-            nothing[j] = lever @ np.log(actual[used, j] / expected[used, j]) / (lever @ time)
-    return nothing
+            slopes[j] = lever @ np.log(actual[used, j] / expected[used, j]) / (lever @ time)
+    return slopes

@@ -34,7 +34,7 @@ def precision(expected: Floats) -> Floats:
 
 
 def relative_excess(deaths: Floats, expected: Floats) -> Floats:
-    """Deaths over expected deaths, less one: the step in the log rate that Poisson fitting takes."""
+    """Deaths over expected deaths, less one: the step in the log rate of a Poisson fit."""
     return np.asarray((deaths - expected) / np.where(expected > 0, expected, np.inf))
 
 

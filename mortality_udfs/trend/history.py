@@ -17,7 +17,7 @@ from mortality_udfs.trend.ages import PIVOTS, decay, likeness, middles, shares, 
 from mortality_udfs.trend.cells import Cells, precision, relative_excess
 from mortality_udfs.trend.long_run import USUAL_IMPROVEMENT, long_run_shape
 
-WALK = 0.03
+WALK = 0.04
 """The yearly lasting change in a log rate that the fit allows, to age 40; half as much at 100."""
 
 REACH = 25.0

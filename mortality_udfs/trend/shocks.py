@@ -5,16 +5,22 @@ from statistics import median
 
 import numpy as np
 
-from mortality_udfs.arrays import Floats
+from mortality_udfs.arrays import Floats, Ints
 from mortality_udfs.fit import Note
 from mortality_udfs.surface import Surface
 from mortality_udfs.trend.cells import Cells
 
-LEAST_EXCESS = 0.05
-"""Less than this is a bad winter."""
+LEAST_EXCESS = 0.07
+"""Less than this is a bad winter. A shock that has begun goes on while it is half as high."""
 
-DEVIATIONS = 3.0
+DEVIATIONS = 2.5
 """A shock begins this many of the series' own yearly surprises above the line."""
+
+SURE_EXCESS = 0.10
+"""This much begins a shock however unsettled the past was..."""
+
+NOISE_DEVIATIONS = 3.0
+"""...provided that it is this many Poisson deviations, which matters where deaths are few."""
 
 LONGEST_SHOCK = 5
 """Years. A rise that lasts longer is a new level."""
@@ -25,29 +31,28 @@ BASE_ROWS = 3
 SLOPE_ROWS = 12
 """...at the median slope of this many."""
 
+STEEPEST = 0.04
+"""A year. A steeper line comes from a shock among a few rows, not from a trend."""
+
 EXCESS_HALF_LIFE = 1.0
 """Years in which the excess of a shock in the last year halves."""
 
 
 def find_shocks(surfaces: Sequence[Surface], cells: Sequence[Cells]) -> dict[int, float]:
-    """Rows of aligned surfaces, each with its excess in log mortality. The sexes are judged as one."""
+    """Rows of aligned surfaces, with their excess log mortality. The sexes are judged as one."""
     rows = np.flatnonzero(np.min([surface.year_weights for surface in surfaces], axis=0) > 0)
     deaths = np.hstack([part.deaths[rows] for part in cells])
     exposure = np.hstack([part.exposure[rows] for part in cells])
     if len(rows) < BASE_ROWS + 2 or not deaths.any():
         return {}
     index, noise = _overall_level(deaths, exposure)
-    longest = max(1, LONGEST_SHOCK // surfaces[0].step)
-    found = _scan(rows, index, noise, longest)
+    step = surfaces[0].step
+    found = _scan(rows, index, noise, step)
     # The first years have none before them, so they are judged against those after.
     rest = np.flatnonzero([row not in found for row in rows])[::-1]
-    if len(rest) >= BASE_ROWS + 2:
-        backwards = _scan(-rows[rest], index[rest], noise[rest], longest)
-        for row in rows[:longest]:
-            if -row in backwards:
-                found[int(row)] = backwards[-row]
-            elif row > rows[BASE_ROWS - 1]:
-                break
+    if len(rest) > BASE_ROWS:
+        backwards = _scan(-rows[rest], index[rest], noise[rest], step)
+        found |= {-row: size for row, size in backwards.items() if -row in rows[:BASE_ROWS]}
     return dict(sorted(found.items()))
 
 
@@ -61,7 +66,7 @@ def shock_notes(surface: Surface, shocks: dict[int, float]) -> tuple[Note, ...]:
             "so it was left out of the trend as a shock."
         )
         if row == np.flatnonzero(surface.year_weights)[-1]:
-            message += f" The excess fades from the forecast with a half-life of {EXCESS_HALF_LIFE:g} year."
+            message += f" Its excess fades with a half-life of {EXCESS_HALF_LIFE:g} year."
         notes.append(Note("shock_year", message, year, is_finding=True))
     return tuple(notes)
 
@@ -74,9 +79,10 @@ def _overall_level(deaths: Floats, exposure: Floats) -> tuple[Floats, Floats]:
     return np.log(totals / (expected + 0.5)), totals**-0.5
 
 
-def _scan(rows: Floats, index: Floats, noise: Floats, longest: int) -> dict[int, float]:
-    """Walk through the rows, which may have gaps, keeping shocks out of the line as they are met."""
+def _scan(rows: Ints, index: Floats, noise: Floats, step: int) -> dict[int, float]:
+    """Walk through the rows, which may have gaps, keeping each shock out of the line."""
     times, values = rows.tolist(), index.tolist()
+    longest, steepest = max(1, LONGEST_SHOCK // step), STEEPEST * step
 
     def surprises(ordinary: list[int], ahead: range) -> list[float]:
         past = ordinary[-SLOPE_ROWS:]
@@ -85,26 +91,31 @@ def _scan(rows: Floats, index: Floats, noise: Floats, longest: int) -> dict[int,
             (values[b] - values[a]) / (times[b] - times[a])
             for a, b in zip(past, past[lag:], strict=False)
         )
+        slope = min(max(slope, -steepest), steepest)
         base = median(values[n] - slope * times[n] for n in past[-BASE_ROWS:])
         return [values[n] - base - slope * times[n] for n in ahead]
 
     count = len(times)
     usual = [abs(surprises(list(range(n)), range(n, n + 1))[0]) for n in range(BASE_ROWS, count)]
-    deviation = np.maximum(1.4826 * median(usual), 1.2 * noise)
-    limits = np.maximum(LEAST_EXCESS, DEVIATIONS * deviation).tolist()
+    # 1.48 turns a median surprise into a deviation, and the line adds a fifth to a year's noise.
+    chance = 1.2 * NOISE_DEVIATIONS * noise
+    limit = np.clip(DEVIATIONS * 1.48 * median(usual), LEAST_EXCESS, SURE_EXCESS)
+    to_begin = np.maximum(limit, chance).tolist()
+    to_go_on = (np.maximum(LEAST_EXCESS, chance) / 2).tolist()
 
     found: dict[int, float] = {}
     ordinary, n = list(range(BASE_ROWS)), BASE_ROWS
     while n < count:
-        excess = surprises(ordinary, range(n, min(count, n + longest + 1)))
+        before, *excess = surprises(ordinary, range(n - 1, min(count, n + longest + 1)))
         length = 0
-        # A shock that has begun goes on while it is half as high as it takes to begin one.
-        while length < len(excess) and excess[length] > limits[n + length] / (2 if length else 1):
-            length += 1
+        # A shock is sudden, unlike a trend that slows.
+        if excess[0] > to_begin[n] and excess[0] - before > LEAST_EXCESS:
+            while length < len(excess) and excess[length] > to_go_on[n + length]:
+                length += 1
         if 0 < length <= longest:
             found.update(zip(times[n : n + length], excess, strict=False))
+            n += length
         else:
-            length = max(1, length)
-            ordinary.extend(range(n, n + length))
-        n += length
+            ordinary.append(n)
+            n += 1
     return found

@@ -33,6 +33,9 @@ SAMPLING_SHARE = 0.5
 """Of the drift's sampling error, what is left after averaging over ages, sexes and populations."""
 
 UNREST_YEARS = 5
+USUAL_UNREST = 0.7
+"""The variance of a typical nation's past changes, as a share of what the fit allows."""
+
 OWN_UNREST_SHARE = 0.5
 """A population whose past was unsettled gets wider bands, though only half of that carries on."""
 
@@ -64,7 +67,7 @@ def _unrest(surface: Surface, history: History) -> float:
     strays = (levels[lag:] - levels[:-lag] - years * history.drift) / walk_sizes()
     years_of_age = shares(surface) @ np.maximum(surface.widths, 1)
     variance = np.average((strays**2).mean(axis=0) / years, weights=years_of_age)
-    return float((1 + OWN_UNREST_SHARE * (variance - 1)) ** 0.5)
+    return float((1 + OWN_UNREST_SHARE * (variance / USUAL_UNREST - 1)) ** 0.5)
 
 
 def _age_pattern() -> Floats:
