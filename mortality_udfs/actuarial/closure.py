@@ -17,6 +17,8 @@ EARLIEST_END = 80
 """Without an open group, the closed ages must reach this birthday."""
 LOG_RATES = (-25.0, 3.0)
 """Beyond these q is 0 or 1 to eight places, and single precision would overflow."""
+CACHED_CELLS = 50_000
+"""Ungrouping passes over its arrays many times, so it takes as much as fits in the cache."""
 USUAL_GROWTH = 0.035
 GROWTH_YEARS = 40
 GROWTH_MARGIN = 0.005
@@ -62,7 +64,10 @@ class Closure:
         if self.ungrouping is None:
             np.exp(log_rates[:, :groups].clip(*LOG_RATES, out=closed), out=closed)
         else:
-            closed[:] = self.ungrouping.single_ages(log_rates[:, :groups].clip(*LOG_RATES))
+            step = max(1, CACHED_CELLS // (count * paths))
+            for start in range(0, years, step):
+                grouped = log_rates[start : start + step, :groups].clip(*LOG_RATES)
+                closed[start : start + step] = self.ungrouping.single_ages(grouped)
         open_rate = np.exp(log_rates[:, groups].clip(*LOG_RATES)) if self.has_open_group else None
         is_smooth = bool(self.widths[-1] > 1)
         kannisto.old_age_rates(closed, is_smooth, open_rate, self.growth, out=result[:, count:])
@@ -88,8 +93,11 @@ class Closure:
     def _with_zeros(self, rates: Floats) -> Floats:
         """A zero is bridged so that it does not bend its neighbours, and is then put back."""
         ages = self.ages[: rates.shape[1]]
-        bridged = [np.interp(ages, ages[row > 0], np.log(row[row > 0])) for row in rates]
-        result = self.rates(np.array(bridged)[..., None])[..., 0]
+        logs = np.log(rates, out=np.zeros(rates.shape), where=rates > 0)
+        for row in np.flatnonzero((rates == 0).any(axis=1)):
+            known = rates[row] > 0
+            logs[row] = np.interp(ages, ages[known], logs[row, known])
+        result = self.rates(logs[..., None])[..., 0]
         closed = np.repeat(rates[:, : len(self.widths)], self.widths, axis=1)
         as_given = (closed == 0) | (np.repeat(self.widths, self.widths) == 1)
         np.copyto(result[:, : closed.shape[1]], closed, where=as_given)

@@ -1,0 +1,23 @@
+create macro survival_probability(population, sex, age, years, model := null) as case
+    when coalesce(years >= 0 and isfinite(years::double), false)
+        then coalesce(
+            (
+                select product(1 - _m_dying * least(years - _m_elapsed, 1))
+                from _mortality_cells()
+                where
+                    _m_model = _mortality_model(model)
+                    and _m_population = population
+                    and _m_sex = sex
+                    and _m_valuation_age = age
+                    and _m_elapsed >= 0
+                    and _m_elapsed < greatest(years, 1)
+                having count(*) = least(ceil(greatest(years, 1)), 121 - age)
+            ),
+            error(_mortality_no_life(
+                model, population, sex, concat('age ', coalesce(age::varchar, 'NULL'))
+            ))
+        )
+    else error(concat(
+        'survival_probability needs years of 0 or more, and got ', coalesce(years::varchar, 'NULL')
+    ))
+end;
