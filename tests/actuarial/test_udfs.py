@@ -63,14 +63,11 @@ def test_lee_carter_agrees_with_r(connection):
     assert len(fits) == 2
     for sex, fit in fits:
         key = {"sex": sex, "grid": "adult", "adjust": "none"}
-        for found, table, column in [
-            (fit["a_x"], "age", "a"),
-            (fit["b_x"], "age", "b"),
-            (fit["k_t"], "index", "k"),
-            ([fit["drift"]], "summary", "drift"),
-        ]:
-            expected = reference(f"lee_carter_{table}", **key)[column].to_list()
-            assert found == pytest.approx(expected, abs=1e-9)
+        by_age, by_year = reference("lee_carter_age", **key), reference("lee_carter_index", **key)
+        found = [fit["drift"], *(fit["k_t"][fit["years"].index(year)] for year in by_year["year"])]
+        found += [fit[p][fit["ages"].index(age)] for p in ("a_x", "b_x") for age in by_age["age"]]
+        drift = reference("lee_carter_summary", **key)["drift"]
+        assert found == pytest.approx([*drift, *by_year["k"], *by_age["a"], *by_age["b"]], abs=1e-9)
 
 
 @pytest.mark.parametrize(
