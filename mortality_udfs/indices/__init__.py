@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mortality_udfs.arrays import Floats
+from mortality_udfs.errors import NotApplicable
 from mortality_udfs.indices.arima import fit_ar1, fit_arimas
 from mortality_udfs.indices.base import IndexModel, IndexSummary
 from mortality_udfs.indices.neural_net import fit_neural_net
@@ -32,7 +33,7 @@ def discount_years(scores: Floats, weights: Floats) -> Floats:
     """The indices (T, J) as a time-series model should see them, given the years' weights (T,).
 
     A year of weight 0 is missing. A year of weight w keeps the share w of its distance from the
-    line through the nearest years of the greatest weight, which past either end follows their drift.
+    line through the nearest years of the greatest weight, which goes on at their drift.
     """
     weights = np.where(np.isfinite(scores).all(axis=1), weights, 0)
     result = np.where(weights[:, None] > 0, scores, np.nan)
@@ -49,9 +50,12 @@ def discount_years(scores: Floats, weights: Floats) -> Floats:
 def fit_indices(scores: Floats, weights: Floats, kind: str, options: ModelOptions) -> IndexModel:
     """Fit the index model `kind` to scores (T, J) whose years have `weights` (T,).
 
+    The kinds are random_walk, arima, neural_net, ar1, and stationary (an automatic ARMA model).
     Each index is centred on its weighted mean first, so that a model without a constant returns
     to a level that years of weight 0 cannot move.
     """
+    if not weights[np.isfinite(scores).all(axis=1)].any():
+        raise NotApplicable("An index model needs years of data with weight, and there are none.")
     series = discount_years(scores, weights)
     if kind == "random_walk":
         return fit_random_walk(series)
@@ -62,7 +66,8 @@ def fit_indices(scores: Floats, weights: Floats, kind: str, options: ModelOption
 
 def _fit_each(series: Floats, kind: str, options: ModelOptions) -> tuple[IndexModel, ...]:
     if kind == "arima":
-        return fit_arimas(series, options.arima_order)
+        # A noisy drift can fail AICc, but without it mortality would stop improving for good.
+        return fit_arimas(series, options.arima_order, first_keeps_drift=True)
     if kind == "stationary":
         return fit_arimas(series, max_differences=0)
     if kind == "ar1":

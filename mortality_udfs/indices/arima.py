@@ -31,7 +31,7 @@ class Arima:
     """ar(B) (y - trend) = ma(B) shocks, where `ar` includes the differencing.
 
     What the data leave unknown is in `state`: its first column is the estimate, and the others are
-    the root of its covariance. So the bands allow for the error in the drift, as a random walk's do.
+    the root of its covariance. So the bands allow for the drift's error, as a random walk's do.
     """
 
     ar: Floats
@@ -69,8 +69,8 @@ class Arima:
 def fit_arima(series: Floats, order: Order | None = None, constant: bool | None = None) -> Arima:
     """Exact maximum likelihood for a series (T,) with NaN in missing years.
 
-    Without an `order` it is chosen. `constant` is a mean for d = 0 and a drift for d = 1. Left open,
-    AICc decides it for a chosen order, and a fixed order has one unless d = 2.
+    Without an `order` it is chosen. `constant` is a mean for d = 0 and a drift for d = 1. Left
+    open, AICc decides it for a chosen order, and a fixed order has one unless d = 2.
     """
     return fit_arimas(series[:, None], order, constant)[0]
 
@@ -80,8 +80,12 @@ def fit_arimas(
     order: Order | None = None,
     constant: bool | None = None,
     max_differences: int = MAX_DIFFERENCES,
+    first_keeps_drift: bool = False,
 ) -> tuple[Arima, ...]:
-    """`fit_arima` for each column of (T, J), in far less time than one by one."""
+    """`fit_arima` for each column of (T, J), in far less time than one by one.
+
+    `first_keeps_drift` stops AICc from dropping the first column's drift, if it is differenced.
+    """
     if order is None:
         known, gap = _known_run(series, FEWEST_YEARS, "An automatic ARIMA model")
         differences = [differences_needed(values, max_differences) for values in known]
@@ -89,6 +93,8 @@ def fit_arimas(
             (constant,) if constant is not None else (True, False) if d < 2 else (False,)
             for d in differences
         ]
+        if first_keeps_drift and differences[0] == 1:
+            constants[0] = (True,)
         estimates = search_orders(known, differences, constants)
     else:
         constant = order[1] < 2 if constant is None else constant
@@ -115,8 +121,8 @@ def fit_ar1(series: Floats) -> tuple[Arima, ...]:
 
 
 def _known_run(series: Floats, fewest: int, name: str) -> tuple[Floats, int]:
-    """The series (J, T) from their first known year to their last, and the rows missing after it."""
-    is_known = np.isfinite(series).all(axis=1)
+    """The series (J, T) from their first known year to their last, and the rows missing after."""
+    is_known = np.asarray(np.isfinite(series).all(axis=1))
     rows = np.flatnonzero(is_known)
     if len(rows) < fewest:
         raise NotApplicable(

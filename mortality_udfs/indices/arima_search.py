@@ -66,7 +66,7 @@ def differences_needed(series: Floats, most: int) -> int:
 
 
 def estimate_order(series: Floats, order: tuple[int, int, int], constant: bool) -> list[Estimate]:
-    """One order for every series: the best of several starts, since the likelihood has many peaks."""
+    """One order for every series: the best of several starts, as a likelihood has many peaks."""
     p, d, q = order
     corners = [(0.5, 0.0), *product((-1.0, 1.0), repeat=2)] if q else [(0.5, 0.0)]
     starts = np.zeros((len(corners), 2, MAX_LAGS))
@@ -91,7 +91,7 @@ def search_orders(
     years = int(np.isfinite(series[0]).sum())
     most = min(MAX_LAGS, years // 3)
     opening = [(0, 0), (1, 0), (0, 1), (1, 1), *([(2, 2)] if years >= 10 else [])]
-    wave = {
+    wave: dict[Candidate, Floats] = {
         Candidate(j, p, q, constant): np.zeros((2, MAX_LAGS))
         for j, allowed in enumerate(constants)
         for constant in allowed

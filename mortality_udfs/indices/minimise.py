@@ -28,7 +28,7 @@ def minimise(
     rows, point, radius = np.arange(count), start, np.full(count, LONGEST_STEP)
     value, gradient = objective(point, rows)
     best, lowest = start.copy(), value.copy()
-    inverse = np.tile(np.eye(size) / curvature, (count, 1, 1))
+    inverse: Floats = np.tile(np.eye(size) / curvature, (count, 1, 1))
     for _ in range(iterations):
         step = -np.matvec(inverse, gradient)
         step *= (radius / np.maximum(np.sqrt(np.vecdot(step, step)), radius))[:, None]

@@ -16,11 +16,11 @@ from mortality_udfs.noise import Noise
 
 RESTARTS = 20
 DECAY = 0.01
-"""On a scale from 0 to 1 the customary 0.1 leaves every weight at zero for most indices' changes."""
+"""The customary 0.1 is for standardised data, whose variance is about ten times that of 0 to 1."""
 MAX_LAGS = 5
 FEWEST_CHANGES = 6
-STARTING_WEIGHTS = Noise(seed=0, names=("starting weights",))
-"""Fixed, so that the central forecast does not depend on `mortality_seed`."""
+FIXED_DRAWS = Noise(paths=128, seed=0)
+"""For the starting weights and the central forecast, which must not depend on `mortality_seed`."""
 
 
 @dataclass(frozen=True)
@@ -40,30 +40,39 @@ class NeuralNet:
     summary: IndexSummary
 
     def simulate(self, steps: int, noise: Noise) -> Floats:
-        total, lags = self.gap + steps, len(self.recent)
-        # In double precision the paths' activations would take three times as long.
-        dtype = np.float64 if noise.is_central else np.float32
-        padded = np.full((lags + total, noise.paths), self.bias, dtype=dtype)
-        padded[:lags] = self.recent[:, None]
+        total = self.gap + steps
+        if noise.is_central:
+            # Fed its own output without shocks, a network settles where its paths seldom go.
+            shocks = self.residuals[FIXED_DRAWS.choice(total, len(self.residuals))]
+            mean = self._run(shocks - shocks.mean(axis=1, keepdims=True)).mean(axis=1)
+            return np.repeat(mean[self.gap :, None, None], noise.paths, axis=2)
+        shocks = self.residuals[noise.stream("shocks").choice(total, len(self.residuals))]
+        shocks += (
+            noise.stream("bias").normal(1)[0] * self.summary.sigma / len(self.residuals) ** 0.5
+        )
+        # In double precision the activations would take several times as long.
+        return self._run(shocks.astype(np.float32))[self.gap :, None]
+
+    def _run(self, shocks: Floats) -> Floats:
+        """The levels (steps, paths) that follow from these shocks."""
+        (total, count), lags, dtype = shocks.shape, len(self.recent), shocks.dtype
+        padded = np.concatenate(
+            [np.tile(self.recent, (count, 1)).T, shocks + self.bias], dtype=dtype
+        )
         paths = padded[lags:]
-        if not noise.is_central:
-            paths += self.residuals[noise.stream("shocks").choice(total, len(self.residuals))]
-            error = self.summary.sigma / len(self.residuals) ** 0.5
-            paths += error * noise.stream("bias").normal(1)[0]
         inner, outer = self.inner.astype(dtype), self.outer.astype(dtype)
-        inputs = np.ones((lags + 1, noise.paths), dtype=dtype)
+        inputs = np.ones((lags + 1, count), dtype=dtype)
         for row in range(total):
             inputs[:lags] = padded[row : row + lags]
             paths[row] += outer @ np.tanh(inner @ inputs)
-        levels = paths if self.start is None else self.start + paths.cumsum(axis=0)
-        return levels[self.gap :, None]
+        return paths if self.start is None else self.start + paths.cumsum(axis=0)
 
     def describe(self) -> tuple[IndexSummary, ...]:
         return (self.summary,)
 
 
 def fit_neural_net(series: Floats, on_changes: bool = True) -> NeuralNet:
-    """`series` is (T,), with NaN in missing years. The network sees a straight line across a gap."""
+    """`series` is (T,), with NaN in missing years. The network sees a line across a gap."""
     known = np.flatnonzero(np.isfinite(series))
     changes = int((np.diff(known) == 1).sum())
     if changes < FEWEST_CHANGES:
@@ -144,7 +153,8 @@ def _train(inputs: Floats, targets: Floats, units: int) -> tuple[Floats, Floats]
     def objective(weights: Floats, _: Ints) -> tuple[Floats, Floats]:
         return loss_and_gradient(weights, inputs, targets)
 
-    start = STARTING_WEIGHTS.generator().uniform(-1, 1, (RESTARTS, units * (len(inputs) + 1)))
+    generator = FIXED_DRAWS.stream("weights").generator()
+    start = generator.uniform(-1, 1, (RESTARTS, units * (len(inputs) + 1)))
     weights, _ = minimise(objective, start, curvature=0.2, tolerance=1e-9, iterations=150)
     layers = weights.reshape(RESTARTS, units, -1)
     return layers[..., :-1], layers[..., -1]

@@ -102,6 +102,16 @@ def assemble(
     residuals = (curves - Fit(surface, level, factors).fitted())[used]
     total = (share @ (curves[used] - share @ curves[used]) ** 2).sum()
     explained = float(1 - (share @ residuals**2).sum() / total) if total > 1e-18 else 1.0
+    if empty := int(np.isnan(surface.rates[surface.has_data]).sum()):
+        message = f"{empty} empty cells were smoothed over from neighbouring ages and years."
+        notes += (Note("sparse_cells", message),)
+    leading = factors[0].model.describe()[0]
+    if leading.kind == "arima" and leading.order[1] == 0:
+        message = (
+            "The first component's model has no trend, so the forecast has no lasting improvement "
+            "from it. Set index_model: random_walk to continue its average change."
+        )
+        notes += (Note("no_trend", message),)
     error = _error_factor(surface, residuals * np.sqrt(share)[:, None])
     return Fit(surface, level, (*factors, error), explained_ratio=explained, notes=notes)
 

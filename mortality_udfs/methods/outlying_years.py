@@ -9,18 +9,32 @@ EFFICIENCY = 3.0
 """The paper's lambda: a year is outlying if its squared error passes s + lambda sqrt(s)."""
 DIRECTIONS = 6
 WIDEST_SCORE = 5.0
-"""In robust standard deviations. Without a limit, a shock that became a direction explains itself."""
+"""In robust standard deviations. Unlimited, a shock that became a direction explains itself."""
 SMALLEST_SHOCK = 0.1
-"""The least root mean square distance in log rate, over a lifetime of 100 years, that counts."""
+"""The least root mean square distance in log rate that counts, however regular the other years."""
 
 
 def outlying_years(curves: Floats, widths: Floats) -> Mask:
     """(T,), for finite log rates (T, X) in age groups of `widths` years."""
+    if len(curves) < FEWEST_YEARS:
+        return np.zeros(len(curves), dtype=bool)
+    scaled, least = curves * np.sqrt(widths), widths.sum() * SMALLEST_SHOCK**2
+    outlying = _is_large(_robust_errors(scaled), least)
+    # The ends of a bending trend are far from the median too, but are reached by ordinary steps.
+    leaps = _is_large((np.diff(scaled, axis=0) ** 2).sum(axis=1), least)
+    stretch = np.append(0, leaps.cumsum())
+    return ~np.isin(stretch, stretch[~outlying])
+
+
+def _is_large(errors: Floats, least: float) -> Mask:
+    typical = float(np.median(errors))
+    return np.asarray(errors > max(typical + EFFICIENCY * typical**0.5, least))
+
+
+def _robust_errors(curves: Floats) -> Floats:
+    """Each year's squared distance (T,) from robust components, found by projection pursuit."""
     years, ages = curves.shape
-    if years < FEWEST_YEARS:
-        return np.zeros(years, dtype=bool)
-    scaled = curves * np.sqrt(widths)
-    remainder = scaled - l1_median(scaled)
+    remainder = curves - l1_median(curves)
     errors = np.zeros(years)
     for _ in range(min(DIRECTIONS, years // 4, ages)):
         lengths = np.linalg.norm(remainder, axis=1, keepdims=True)
@@ -30,9 +44,7 @@ def outlying_years(curves: Floats, widths: Floats) -> Mask:
         best = scales.argmax()
         remainder = remainder - np.outer(scores[best], directions[best])
         errors += (np.abs(scores[best]) - WIDEST_SCORE * scales[best]).clip(0) ** 2
-    errors += (remainder**2).sum(axis=1)
-    typical = np.median(errors)
-    return np.asarray(errors > max(typical + EFFICIENCY * typical**0.5, 100 * SMALLEST_SHOCK**2))
+    return np.asarray(errors + (remainder**2).sum(axis=1))
 
 
 def l1_median(points: Floats) -> Floats:
@@ -51,5 +63,7 @@ def qn_scale(rows: Floats) -> Floats:
     size = rows.shape[1]
     first, second = np.triu_indices(size, 1)
     rank = (size // 2 + 1) * (size // 2) // 2 - 1
-    gaps = np.abs(rows.take(first, axis=1) - rows.take(second, axis=1))
-    return np.asarray(2.21914 * np.partition(gaps, rank, axis=1)[:, rank])
+    gaps = rows.take(first, axis=1)
+    gaps -= rows.take(second, axis=1)
+    np.abs(gaps, out=gaps).partition(rank, axis=1)
+    return np.asarray(2.21914 * gaps[:, rank])
