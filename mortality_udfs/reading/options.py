@@ -1,0 +1,111 @@
+"""The per-file entries of the var `mortality_files`: what a file's content cannot tell."""
+
+import codecs
+import datetime
+import json
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from mortality_udfs.errors import InputError, suggest
+
+Sex = Literal["female", "male", "total"]
+Measure = Literal["deaths", "exposure", "population_count", "death_rate", "death_probability"]
+Key = Literal["population", "sex", "year", "age", "age_width", "period_years"]
+Counted = Literal["january_1", "mid_year", "december_31"]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+Year = Annotated[int, Field(ge=1500, le=2200)]
+Name = Annotated[str, Field(min_length=1)]
+
+MEASURES: tuple[Measure, ...] = get_args(Measure)
+COUNTS = ("deaths", "exposure", "population_count")
+
+
+class Options(BaseModel):
+    """What any file may need."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+    skip: bool = False
+    sheet: list[str] | None = None
+    encoding: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    population: Name | None = None
+    sex: Sex | None = None
+
+    @field_validator("sheet", "sum_over", "curves", mode="before", check_fields=False)
+    @classmethod
+    def _one_or_several(cls, value: object) -> object:
+        return [value] if isinstance(value, str | int) else value
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            b"ab".decode(name or "ascii", "ignore")
+        except LookupError:
+            raise ValueError("no such encoding; try utf-8, cp1252, cp1251, gbk or cp932") from None
+        return name and codecs.lookup(name).name
+
+
+class DataOptions(Options):
+    """An entry for a file in `data/`."""
+
+    measure: Measure | None = None
+    counted: Counted | None = None
+    unit: Positive | dict[Measure, Positive] | None = None
+    per: Positive | None = None
+    year: Year | None = None
+    last_year: Year | None = None
+    period_years: Annotated[int, Field(ge=1, le=50)] | None = None
+    last_age: Literal["open", "closed"] | None = None
+    probability_over: Literal["group", "year"] | None = None
+    blanks: Literal["missing", "zero"] | None = None
+    columns: dict[str, Literal[Key, Measure, "ignore"]] = {}
+    sex_codes: dict[str, Sex] = {}
+    where: dict[str, str | list[str]] = {}
+    sum_over: list[str] = []
+    sheets: dict[str, dict[str, Any]] = {}
+
+
+class AssumptionOptions(Options):
+    """An entry for a file in `assumptions/`."""
+
+    name: Name | None = None
+    base_year: Year | None = None
+    curves: list[str] | None = None
+    date: datetime.date | None = None
+    table: Annotated[int, Field(ge=1)] | None = None
+    columns: dict[str, str] = {}
+
+
+Kind = TypeVar("Kind", bound=Options)
+
+
+def validate(kind: type[Kind], key: str, entry: object) -> Kind:
+    """The entry as options, or an error that names the nearest valid choice."""
+    place = f"mortality_files, entry '{key}'"
+    if not isinstance(entry, Mapping):
+        raise InputError(f"{place}: expected options such as {{skip: true}}, not {entry!r}.")
+    for name in entry:
+        if name not in kind.model_fields:
+            raise InputError(f"{place}: no option '{name}'. {suggest(name, kind.model_fields)}")
+    try:
+        return kind.model_validate(dict(entry))
+    except ValidationError as error:
+        first = error.errors()[0]
+        name, value, cause = first["loc"][0], first["input"], f"{first['msg']}."
+        if first["type"] == "literal_error":
+            cause = suggest(value, first["ctx"]["expected"].split("'")[1::2])
+        raise InputError(f"{place}: '{name}' cannot be {value!r}. {cause}") from None
+
+
+def entry_lines(key: str, settings: Mapping[str, object]) -> str:
+    """The YAML that gives the file `key` these options. JSON values are YAML, safely quoted."""
+    lines = ["In dbt_project.yml:", "", "vars:", "  mortality_files:", f"    {_yaml(key)}:"]
+    return "\n".join(lines + [f"      {name}: {_yaml(value)}" for name, value in settings.items()])
+
+
+def _yaml(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
