@@ -15,6 +15,7 @@ from mortality_udfs.warehouse import atomic, history
 from mortality_udfs.warehouse.gate import Build, NotPublishable, attach_passed_build
 from mortality_udfs.warehouse.published import open_published, published_file
 from mortality_udfs.warehouse.quoting import identifier, literal
+from mortality_udfs.warehouse.sql_macros import create_macros
 
 __all__ = ["NotPublishable", "open_published", "publish"]
 
@@ -71,10 +72,7 @@ def _stage(build_database: Path, staged: Path, runs: Path) -> None:
         for relation in build.relations:
             _copy_table(connection, relation)
         run = history.create_tables(connection, runs, build.invocation_id)
-        with suppress(ModuleNotFoundError):
-            from mortality_udfs.warehouse.sql_macros import create_macros
-
-            create_macros(connection)
+        create_macros(connection)
         # Closing would checkpoint too, but would say nothing of a full disk.
         connection.execute("checkpoint mortality_staged")
         for name in names:

@@ -13,6 +13,14 @@ from mortality_udfs.warehouse.publish import open_published, publish
 SETTINGS = {"paths": 100, "seed": 1, "horizon": 50, "groups": {}, "models": {"lc": {}, "acf": {}}}
 SERIES = "(values ('A', 'female'), ('B', 'female')) as series (population, sex)"
 MODELS = "(values ('lc', 'lee_carter'), ('acf', 'common_factor')) as models (model, method)"
+FOR_THE_MACROS = """
+    create table life_tables (
+        model text, population text, sex text, year int, age int,
+        death_rate double, death_probability double, survivors double, person_years double
+    );
+    create table annuity_payments (product text, term double, payment double, survival_term double);
+    create table discount_factors (curve text, term double, discount_factor double);
+"""
 
 
 def build(project, factor=15.0, then="", status="passed", rows=10, name="mortality_build"):
@@ -27,7 +35,7 @@ def build(project, factor=15.0, then="", status="passed", rows=10, name="mortali
             from (values ('data/a.csv', 'data', 'aa'), ('assumptions/c.csv', 'assumptions', 'cc'))
                 as files (file, kind, sha256);
             create table fit_summary as
-            select *, 'ok' as status, '{{}}' as options, population as data_hash
+            select *, 'ok' as status, '{{}}' as options, population as data_hash, 2019 as last_year
             from {MODELS}, {SERIES};
             create table annuity_factors as
             select
@@ -39,6 +47,7 @@ def build(project, factor=15.0, then="", status="passed", rows=10, name="mortali
             from fit_summary;
             create table forecast_rates as
             select {factor}::double as factor, hash(range) as noise from range({rows});
+            {FOR_THE_MACROS}
             {then}
         """)
         relations = connection.sql(

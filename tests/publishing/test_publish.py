@@ -16,7 +16,7 @@ def test_views_of_any_schema_become_tables_with_their_comments(tmp_path):
         name="mortality",
         then="""
             create schema host;
-            create view host."it's mine" as select factor as "a b" from mortality.main.forecast_rates;
+            create view host."it's mine" ("a b") as select factor from mortality.main.forecast_rates;
             comment on view host."it's mine" is 'Mine.';
             comment on column host."it's mine"."a b" is 'It''s a factor.';
         """,

@@ -39,7 +39,7 @@ causes as (
         model,
         population,
         sex,
-        these_fits.method in ('common_factor', 'product_ratio', 'ensemble') as pools,
+        these_fits.method in ('common_factor', 'product_ratio', 'recent_trend', 'ensemble') as pools,
         these_fits.data_hash is distinct from last_fits.data_hash as data_changed,
         (select count(*) from changed_series) > data_changed::integer as other_data_changed,
         these_fits.options is distinct from last_fits.options
@@ -48,7 +48,7 @@ causes as (
         json_extract(last_run.settings, ['paths', 'seed', 'year_weights', 'valuation_year'])
         or (pools and (this_run.settings -> 'groups') is distinct from (last_run.settings -> 'groups'))
         or (
-            these_fits.method = 'ensemble'
+            json_exists(these_fits.options, 'members')
             and (this_run.settings -> 'models') is distinct from (last_run.settings -> 'models')
         ) as settings_changed
     from these_fits
