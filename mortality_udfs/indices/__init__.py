@@ -69,7 +69,8 @@ def _fit_each(series: Floats, kind: str, options: ModelOptions) -> tuple[IndexMo
         # A noisy drift can fail AICc, but without it mortality would stop improving for good.
         return fit_arimas(series, options.arima_order, first_keeps_drift=True)
     if kind == "stationary":
-        return fit_arimas(series, max_differences=0)
+        # On a series that trends, longer orders only chase the unit root that is denied them.
+        return fit_arimas(series, max_differences=0, max_lags=2)
     if kind == "ar1":
         return fit_ar1(series)
     if kind == "neural_net":

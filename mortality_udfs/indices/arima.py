@@ -8,6 +8,7 @@ from scipy.linalg import toeplitz
 from mortality_udfs.arrays import Floats
 from mortality_udfs.errors import NotApplicable
 from mortality_udfs.indices.arima_search import (
+    MAX_LAGS,
     Estimate,
     differences_needed,
     estimate_order,
@@ -80,6 +81,7 @@ def fit_arimas(
     order: Order | None = None,
     constant: bool | None = None,
     max_differences: int = MAX_DIFFERENCES,
+    max_lags: int = MAX_LAGS,
     first_keeps_drift: bool = False,
 ) -> tuple[Arima, ...]:
     """`fit_arima` for each column of (T, J), in far less time than one by one.
@@ -95,7 +97,7 @@ def fit_arimas(
         ]
         if first_keeps_drift and differences[0] == 1:
             constants[0] = (True,)
-        estimates = search_orders(known, differences, constants)
+        estimates = search_orders(known, differences, constants, max_lags)
     else:
         constant = order[1] < 2 if constant is None else constant
         name = "ARIMA({},{},{})".format(*order)

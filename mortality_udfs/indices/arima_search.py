@@ -81,7 +81,7 @@ def estimate_order(series: Floats, order: tuple[int, int, int], constant: bool) 
 
 
 def search_orders(
-    series: Floats, differences: Sequence[int], constants: Sequence[tuple[bool, ...]]
+    series: Floats, differences: Sequence[int], constants: Sequence[tuple[bool, ...]], max_lags: int
 ) -> list[Estimate]:
     """The stepwise search on AICc. Every series tries all its best model's neighbours at once.
 
@@ -89,7 +89,7 @@ def search_orders(
     """
     data = _with_and_without_constant(series, differences)
     years = int(np.isfinite(series[0]).sum())
-    most = min(MAX_LAGS, years // 3)
+    most = min(max_lags, years // 3)
     opening = [(0, 0), (1, 0), (0, 1), (1, 1), *([(2, 2)] if years >= 10 else [])]
     wave: dict[Candidate, Floats] = {
         Candidate(j, p, q, constant): np.zeros((2, MAX_LAGS))

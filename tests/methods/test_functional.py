@@ -12,6 +12,7 @@ from mortality_udfs.methods.smoothing import smooth_log_rates
 from mortality_udfs.noise import Noise
 from mortality_udfs.projection import central_log_rates, simulated_log_rates
 from tests.support import (
+    ROOT,
     denmark,
     forecasters,
     outside,
@@ -144,6 +145,16 @@ def test_rates_that_never_change_are_forecast_as_they_are():
     fit = functional(surface_from_counts(rates * 1e5, np.full(rates.shape, 1e5), 2000, range(101)))
     assert_allclose(central_log_rates(fit, range(2020, 2040)), fit.fitted(), atol=1e-9)
     assert {note.code for note in fit.notes} == {"fewer_components", "no_trend"}
+
+
+def test_a_series_that_ends_in_a_pandemic_still_improves_for_a_century():
+    rows = pl.read_csv(ROOT / "seeds" / "demo_united_states.csv").sort("year", "age")
+    rates = rows.filter(pl.col("age") < 100, sex="female")["death_rate"].to_numpy().reshape(-1, 100)
+    surface = surface_from_counts(rates, np.ones(rates.shape), 1950, range(100))
+    fit = functional(replace(surface, deaths=None, exposure=None))
+    forecast = central_log_rates(fit, range(2023, 2124))
+    assert (forecast[-1] - forecast[0]).max() < 0.1
+    assert -2 < (forecast[-1] - forecast[0])[65] < -0.5
 
 
 def test_recency_fits_the_latest_years_more_closely():
