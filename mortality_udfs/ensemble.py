@@ -14,6 +14,7 @@ from mortality_udfs.methods import method
 from mortality_udfs.series import Series
 from mortality_udfs.settings import ModelOptions, Settings
 from mortality_udfs.surface import Surface
+from mortality_udfs.trend.cells import cells_of
 
 DEFAULT_MEMBERS = {
     "recent_trend": ModelOptions(method="recent_trend"),
@@ -25,8 +26,11 @@ DEFAULT_MEMBERS = {
     ),
 }
 
-DEFAULT_WEIGHTS = {"recent_trend": 0.8, "recent_product_ratio": 0.1, "recent_functional": 0.1}
-"""Equal weights lose in backtests. A tenth each keeps in the tails futures where nothing fades."""
+DEFAULT_WEIGHTS = {"recent_trend": 0.8, "recent_product_ratio": 0.2, "recent_functional": 0.2}
+"""Equal weights lose in backtests. A fifth keeps in the bands futures where nothing fades."""
+
+FEWEST_DEATHS = 1000
+"""A year. With fewer, a functional model takes chance for trend, and its tails run wild."""
 
 SHARED_OPTIONS = ("first_year", "last_year", "min_age", "max_age", "borrow")
 """The ensemble's own options, which it passes to every member."""
@@ -59,7 +63,9 @@ def fit_ensemble(
         own = {name: each[one.key] for name, each in fitted.items()}
         try:
             (surface,) = surfaces_for([one], options, settings)
-            weights = DEFAULT_WEIGHTS if options.members is None else dict.fromkeys(chosen, 1.0)
+            weights = dict.fromkeys(chosen, 1.0)
+            if options.members is None:
+                own, weights = _defaults_for(surface, own), DEFAULT_WEIGHTS
             pool = _pool(surface, own, weights, _shock_notes(found[one.key]))
             outcomes.append(Outcome(one, "ok", None, pool))
         except (NotApplicable, FitError) as error:
@@ -116,6 +122,23 @@ def _with_excess(outcome: Outcome, found: Outcome) -> Outcome:
         return replace(one, factors=(*one.factors, *excess), replicates=replicates)
 
     return replace(outcome, forecaster=extended(fit))
+
+
+def _defaults_for(surface: Surface, outcomes: dict[str, Outcome]) -> dict[str, Outcome]:
+    """The recent trend, and one functional model if the series has deaths enough.
+
+    The coherent one comes first, since under the other the sexes can drift apart without limit.
+    """
+    coherent = outcomes["recent_product_ratio"].forecaster
+    is_usable = isinstance(coherent, Fit) and _aligned(coherent, surface)
+    name = "recent_product_ratio" if is_usable else "recent_functional"
+    second = outcomes[name]
+    by_row = cells_of(surface).deaths.sum(axis=1)[surface.year_weights > 0]
+    deaths = float(np.median(by_row)) / surface.step
+    if deaths < FEWEST_DEATHS:
+        reason = f"It needs {FEWEST_DEATHS} deaths a year, and the series has about {deaths:.0f}."
+        second = Outcome(second.series, "skipped", reason)
+    return {"recent_trend": outcomes["recent_trend"], name: second}
 
 
 def _aligned(fit: Fit, surface: Surface) -> bool:

@@ -87,7 +87,7 @@ class FadingTrend:
         rank, size = errors.shocks.shape[1], len(self.ages)
 
         def related(name: str, steps: int, width: int) -> Floats:
-            draws = errors.kinship**0.5 * noise.stream(name).normal(steps, width)
+            draws: Floats = errors.kinship**0.5 * noise.stream(name).normal(steps, width)
             draws += (1 - errors.kinship) ** 0.5 * own.stream(name).normal(steps, width)
             return draws
 

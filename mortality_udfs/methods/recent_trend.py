@@ -51,7 +51,7 @@ def _factors(
 ) -> tuple[Factor, ...]:
     """The trend, and the excess of a shock that is the last year with weight."""
     loadings = shares(surface)
-    used = loadings.any(axis=1)
+    used = np.asarray(loadings.any(axis=1))
     model = FadingTrend(
         ages=PIVOTS[used],
         recent=pace.recent[used],

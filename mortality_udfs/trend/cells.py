@@ -7,6 +7,7 @@ import numpy as np
 from mortality_udfs.arrays import Floats
 from mortality_udfs.methods.sparse import counts
 from mortality_udfs.surface import Surface
+from mortality_udfs.trend.ages import INFANT_DISTANCE
 
 CELL_NOISE = 0.02
 """However many deaths a cell has, its rate strays this much, through cohorts and miscounts."""
@@ -22,8 +23,12 @@ class Cells:
 def cells_of(surface: Surface) -> Cells:
     """The counts. Bare rates get the exposure that would make them as noisy as they are."""
     deaths, exposure = counts(surface)
-    if surface.deaths is None:
-        exposure = np.maximum(exposure, np.isfinite(surface.rates) * _implied_exposure(surface))
+    has_deaths = (surface.year_weights @ deaths) > 0
+    if surface.deaths is None and has_deaths.any():
+        by_age = np.maximum(exposure.max(axis=0), _implied_exposure(surface))
+        # An age that never saw a death says nothing of its size, so its neighbours speak for it.
+        by_age = np.interp(surface.ages, surface.ages[has_deaths], by_age[has_deaths])
+        exposure = np.isfinite(surface.rates) * by_age
         deaths = np.nan_to_num(surface.rates) * exposure
     return Cells(deaths, exposure)
 
@@ -48,4 +53,8 @@ def _implied_exposure(surface: Surface) -> Floats:
     means = np.where(seen, local, 0).sum(axis=0)
     # Interpolated tables have no noise at all; a million deaths a cell is as good as exact.
     floor = np.where(seen, local**2, 0).sum(axis=0) / 1e6
-    return np.asarray(means / np.where(means > 0, squares + floor, np.inf))
+    inverse = (squares + floor) / np.where(means > 0, means, np.inf)
+    # One age's few years give a rough variance, so it is averaged with its neighbours'.
+    ages = np.where(surface.ages == 0, -INFANT_DISTANCE, surface.ages)
+    near = (np.abs(ages[:, None] - ages) <= 2) & (means > 0)
+    return np.asarray(near.sum(axis=1) / np.where(near.any(axis=1), near @ inverse, np.inf))

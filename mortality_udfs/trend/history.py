@@ -114,7 +114,8 @@ def _fit(surface: Surface, cells: Cells, weights: Floats) -> History:
             excess = np.log((deaths + 1) / (expected + 1))
             expected = (deaths + expected) / 2
         trust = weights[:, None] * precision(expected)
-        levels, swings, *rest = _walk(loadings, trust, change + excess, anchor, surface.step)
+        unusual = np.interp(PIVOTS, ages, profile - standard)
+        levels, swings, *rest = _walk(surface, trust, change + excess, anchor, unusual)
         before = profile + change
         profile = profile + levels[anchor] @ loadings
         levels = levels - levels[anchor]
@@ -128,13 +129,14 @@ def _fit(surface: Surface, cells: Cells, weights: Floats) -> History:
 
 
 def _walk(
-    loadings: Floats, trust: Floats, values: Floats, anchor: int, step: int
+    surface: Surface, trust: Floats, values: Floats, anchor: int, unusual: Floats
 ) -> tuple[Floats, Floats, Floats, Floats, Floats]:
     """The levels, swings, drift and covariances of `History`, from `values` (T, X) and precisions.
 
     Each year is tied only to the next, so the normal equations are banded, bordered by the drift.
+    `unusual` (pivots,) is the profile less the standard one, which holds ages that saw no deaths.
     """
-    years, size = len(values), len(PIVOTS)
+    years, size, step, loadings = len(values), len(PIVOTS), surface.step, shares(surface)
     alike = likeness(PIVOTS, REACH)
     tie = np.linalg.inv(step * alike * np.outer(walk_sizes(), walk_sizes()))
     drift_prior = np.linalg.inv((step * DRIFT_SPREAD) ** 2 * (1 + alike) / 2)
@@ -147,13 +149,15 @@ def _walk(
     diagonal = (loadings * trust[:, None]) @ loadings.T - overlap[..., None] * taken[:, None]
     diagonal[1:] += tie
     diagonal[:-1] += tie
-    diagonal[anchor] += 1e-2 * np.eye(size)  # Pins the pivots that lie outside the ages.
+    profile_prior = np.linalg.inv(_profile_covariance(PIVOTS))
+    diagonal[anchor] += profile_prior
     columns = np.concatenate([diagonal, np.broadcast_to(-tie, diagonal.shape), 0 * diagonal], 1)
     below, across = np.indices((2 * size, size))
     bands = columns[:, below + across, across].transpose(1, 0, 2).reshape(2 * size, -1)
 
     sides = np.zeros((years, size, 1 + 2 * size))
     sides[..., 0] = (trust * values) @ loadings.T - taken * total[:, None]
+    sides[anchor, :, 0] -= profile_prior @ unusual
     sides[0, :, 1 : 1 + size], sides[-1, :, 1 : 1 + size] = tie, -tie
     sides[anchor, :, 1 + size :] = np.eye(size)
     solved = solveh_banded(bands, sides.reshape(years * size, -1), lower=True).reshape(sides.shape)

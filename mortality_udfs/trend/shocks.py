@@ -19,7 +19,7 @@ DEVIATIONS = 2.5
 SURE_EXCESS = 0.10
 """This much begins a shock however unsettled the past was..."""
 
-NOISE_DEVIATIONS = 3.0
+NOISE_DEVIATIONS = 4.0
 """...provided that it is this many Poisson deviations, which matters where deaths are few."""
 
 LONGEST_SHOCK = 5
@@ -99,9 +99,11 @@ def _scan(rows: Ints, index: Floats, noise: Floats, step: int) -> dict[int, floa
     usual = [abs(surprises(list(range(n)), range(n, n + 1))[0]) for n in range(BASE_ROWS, count)]
     # 1.48 turns a median surprise into a deviation, and the line adds a fifth to a year's noise.
     chance = 1.2 * NOISE_DEVIATIONS * noise
-    limit = np.clip(DEVIATIONS * 1.48 * median(usual), LEAST_EXCESS, SURE_EXCESS)
+    # A trend strays further from its line over a period than over a year.
+    least, sure = LEAST_EXCESS * step**0.5, SURE_EXCESS * step**0.5
+    limit = np.clip(DEVIATIONS * 1.48 * median(usual), least, sure)
     to_begin = np.maximum(limit, chance).tolist()
-    to_go_on = (np.maximum(LEAST_EXCESS, chance) / 2).tolist()
+    to_go_on = (np.maximum(least, chance) / 2).tolist()
 
     found: dict[int, float] = {}
     ordinary, n = list(range(BASE_ROWS)), BASE_ROWS
@@ -109,7 +111,7 @@ def _scan(rows: Ints, index: Floats, noise: Floats, step: int) -> dict[int, floa
         before, *excess = surprises(ordinary, range(n - 1, min(count, n + longest + 1)))
         length = 0
         # A shock is sudden, unlike a trend that slows.
-        if excess[0] > to_begin[n] and excess[0] - before > LEAST_EXCESS:
+        if excess[0] > to_begin[n] and excess[0] - before > least:
             while length < len(excess) and excess[length] > to_go_on[n + length]:
                 length += 1
         if 0 < length <= longest:
