@@ -13,13 +13,17 @@ from mortality_udfs.warehouse.publish import open_published, publish
 SETTINGS = {"paths": 100, "seed": 1, "horizon": 50, "groups": {}, "models": {"lc": {}, "acf": {}}}
 SERIES = "(values ('A', 'female'), ('B', 'female')) as series (population, sex)"
 MODELS = "(values ('lc', 'lee_carter'), ('acf', 'common_factor')) as models (model, method)"
-FOR_THE_MACROS = """
+PRICING_TABLES = """
     create table life_tables (
         model text, population text, sex text, year int, age int,
         death_rate double, death_probability double, survivors double, person_years double
     );
     create table annuity_payments (product text, term double, payment double, survival_term double);
-    create table discount_factors (curve text, term double, discount_factor double);
+    create table discount_factors as
+    select unnest(['flat_3', 'other']) as curve, 1::double as term, 0.97::double as discount_factor;
+    create table annuity_products as select 'life_due' as product, 0 as guarantee;
+    create table annuity_scenarios as select 'base' as scenario, 0 as rate_shift, 'S3' as base_table;
+    create table base_tables as select 'S3' as base_table, 0.01 as death_probability;
 """
 
 
@@ -47,7 +51,7 @@ def build(project, factor=15.0, then="", status="passed", rows=10, name="mortali
             from fit_summary;
             create table forecast_rates as
             select {factor}::double as factor, hash(range) as noise from range({rows});
-            {FOR_THE_MACROS}
+            {PRICING_TABLES}
             {then}
         """)
         relations = connection.sql(

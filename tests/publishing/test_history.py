@@ -88,7 +88,7 @@ def move(where):
 
 
 NEW_DATA = "update fit_summary set data_hash = 'new' where population = 'A';"
-NEW_CURVE = "update input_files set sha256 = 'new' where kind = 'assumptions';"
+NEW_CURVE = "update discount_factors set discount_factor = 0.9 where curve = 'flat_3';"
 
 
 @pytest.mark.parametrize(
@@ -119,6 +119,13 @@ NEW_CURVE = "update input_files set sha256 = 'new' where kind = 'assumptions';"
             ["model settings, assumptions"] * 2 + ["assumptions"] * 2,
         ),
         (setting(horizon=10) + NEW_CURVE + move("true"), ["assumptions"] * 4),
+        ("update annuity_products set guarantee = 5;" + move("true"), ["assumptions"] * 4),
+        ("update annuity_scenarios set rate_shift = 1;" + move("true"), ["assumptions"] * 4),
+        ("update base_tables set death_probability = 0;" + move("true"), ["assumptions"] * 4),
+        (
+            NEW_DATA + NEW_CURVE.replace("flat_3", "other") + move("population = 'A'"),
+            ["data", "unchanged", "data", "unchanged"],
+        ),
         ("update run_settings set version = '1.1';" + move("true"), ["version"] * 4),
         (move("true"), ["unexplained"] * 4),
         (

@@ -76,7 +76,8 @@ pairs as (
         change / nullif(last_values.annuity_factor, 0) as relative_change,
         these_values.life_expectancy,
         last_values.life_expectancy as previous_life_expectancy,
-        these_values.life_expectancy - last_values.life_expectancy as life_expectancy_change
+        these_values.life_expectancy - last_values.life_expectancy as life_expectancy_change,
+        these_values.assumptions_hash != last_values.assumptions_hash as assumptions_changed
     from these_values
     full join last_values using (model, population, sex, basis, product, curve, scenario, age)
 )
@@ -88,7 +89,6 @@ select
     causes.data_changed,
     causes.other_data_changed,
     causes.settings_changed,
-    this_run.assumptions_hash != last_run.assumptions_hash as assumptions_changed,
     this_run.version != last_run.version as version_changed,
     case
         when pairs.previous_valuation_year is null then 'new'

@@ -20,6 +20,6 @@ comment on column annuity_changes.life_expectancy_change is 'In years.';
 comment on column annuity_changes.data_changed is 'The data of this population and sex changed.';
 comment on column annuity_changes.other_data_changed is 'Another series changed, came or went.';
 comment on column annuity_changes.settings_changed is 'A setting that bears on this model changed.';
-comment on column annuity_changes.assumptions_changed is 'A file in assumptions/ changed.';
+comment on column annuity_changes.assumptions_changed is 'This product, curve or scenario was redefined.';
 comment on column annuity_changes.version_changed is 'Another version of mortality built this run.';
 comment on column annuity_changes.reason is 'new, removed, unchanged, or a list of what changed.';
