@@ -1,0 +1,2 @@
+select unnest(files, recursive := true)
+from {{ ref('stg_assumptions') }}

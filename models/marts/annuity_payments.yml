@@ -1,0 +1,9 @@
+models:
+  - name: annuity_payments
+    description: >
+      Every instalment that a product can pay. One row for each product and date.
+    columns:
+      - {name: product, data_type: varchar, description: "{{ doc('mortality_product') }}"}
+      - {name: term, data_type: double, description: "Years from the valuation date to the payment."}
+      - {name: payment, data_type: double, description: "The amount, for 1 a year at first."}
+      - {name: survival_term, data_type: double, description: "The years that the life must survive: the term, or the deferral for a guaranteed payment."}

@@ -1,0 +1,14 @@
+with products as (
+    select unnest(products, recursive := true)
+    from {{ ref('stg_assumptions') }}
+)
+
+select
+    name as product,
+    timing,
+    payments_per_year,
+    deferral_months / 12 as deferral,
+    term_months / 12 as term,
+    guarantee_months / 12 as guarantee,
+    escalation
+from products

@@ -1,0 +1,7 @@
+with scenarios as (
+    select unnest(scenarios, recursive := true)
+    from {{ ref('stg_assumptions') }}
+)
+
+select name as scenario, mortality_multiplier, rate_shift, base_table
+from scenarios

@@ -1,0 +1,9 @@
+models:
+  - name: annuity_scenarios
+    description: >
+      The scenarios that were priced. One row for each.
+    columns:
+      - {name: scenario, data_type: varchar, description: "The scenario's name in the assumptions."}
+      - {name: mortality_multiplier, data_type: double, description: "Multiplies every death probability below 1."}
+      - {name: rate_shift, data_type: double, description: "Added to every spot rate, as a fraction."}
+      - {name: base_table, data_type: varchar, description: "The table in `base_tables` that sets the level of mortality; null for the model's own rates."}

@@ -1,0 +1,3 @@
+models:
+  - name: price_annuities
+    description: One row for each fit or couple and set of assumptions, with prices in lists by age or the reason for none.

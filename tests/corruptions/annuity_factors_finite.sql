@@ -1,0 +1,1 @@
+update annuity_factors set annuity_factor = 'nan' where age = 70

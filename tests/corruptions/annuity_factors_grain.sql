@@ -1,0 +1,1 @@
+insert into annuity_factors from annuity_factors limit 1

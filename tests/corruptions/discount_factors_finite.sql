@@ -1,0 +1,1 @@
+update discount_factors set discount_factor = null where term = 10

@@ -1,0 +1,1 @@
+insert into discount_factors from discount_factors limit 1

@@ -1,0 +1,1 @@
+update dynamic_vs_static set dynamic_factor = 'nan' where age = 70
