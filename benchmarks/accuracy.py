@@ -1,4 +1,4 @@
-"""The ensemble's accuracy, beyond what tools/score_forecasts.py reports. About five minutes.
+"""The ensemble's accuracy, beyond what tools/score_forecasts.py reports. About three minutes.
 
     MORTALITY_TEST_DATA=... python -m benchmarks.accuracy
 
@@ -8,6 +8,7 @@ Fits are made in this process, without dbt, and scored by that tool's own functi
 import os
 import runpy
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -78,7 +79,7 @@ def compare(title, surfaces, horizons, models):
 def weights(panel):
     for horizons in ({1979: 10, 1984: 5}, SCORER["HORIZONS"]):
         cases, rows = backtest(panel, ENSEMBLE, horizons), []
-        for share in (0.5, 0.8, 1.0):
+        for share in (0.5, 0.9, 1.0):
             shares = (share, 1 - share)
             pools = [(replace(p, weights=shares[: len(p.members)]), h) for p, h in cases]
             rows.append(scores(f"{share:.0%} recent_trend", pools, panel))
@@ -111,15 +112,17 @@ def annuity(rates):
 
 def annuities(panel):
     by_key = {surface.key: surface for surface in panel}
-    for name, options in {"ensemble": ENSEMBLE, "lc": LEE_CARTER}.items():
+    models = {"ensemble": ENSEMBLE, "lc": LEE_CARTER}
+    for (name, options), origins in product(models.items(), [(1989, 1999), (1979, 1984, 1994)]):
         ranks = []
-        for fit, horizon in backtest(panel, options, {1989: 20, 1999: 20}):
+        for fit, horizon in backtest(panel, options, dict.fromkeys(origins, 20)):
             whole = by_key[fit.surface.key]
             actual = annuity(whole.rates[whole.years > fit.surface.last_year])
             ranks.append((annuity(np.exp(futures(fit, horizon, PATHS))) < actual).mean())
         distance = np.abs(np.array(ranks) - 0.5)
         print(
-            f"{name}: of {len(ranks)} annuities, {(distance < 0.4).mean():.0%} inside the 80% band, "
+            f"{name}, {origins}: of {len(ranks)} annuities, "
+            f"{(distance < 0.4).mean():.0%} inside the 80% band, "
             f"{(distance < 0.475).mean():.0%} inside the 95%, "
             f"{(np.array(ranks) > 0.9).mean():.0%} above the 80%"
         )

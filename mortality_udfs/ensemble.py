@@ -26,8 +26,8 @@ DEFAULT_MEMBERS = {
     ),
 }
 
-DEFAULT_WEIGHTS = {"recent_trend": 0.8, "recent_product_ratio": 0.2, "recent_functional": 0.2}
-"""Equal weights lose in backtests. A fifth keeps in the bands futures where nothing fades."""
+DEFAULT_WEIGHTS = {"recent_trend": 0.9, "recent_product_ratio": 0.1, "recent_functional": 0.1}
+"""Equal weights lose in backtests. A tenth keeps in the bands futures where nothing fades."""
 
 FEWEST_DEATHS = 1000
 """A year. With fewer, a functional model takes chance for trend, and its tails run wild."""

@@ -49,12 +49,12 @@ def fitted(request):
 
 def test_the_forecast_and_the_paths_follow_the_weights():
     pool = forecasters(both_sexes(), ENSEMBLE)[0]
-    assert pool.weights == pytest.approx((0.8, 0.2))
+    assert pool.weights == pytest.approx((0.9, 0.1))
     each = np.array([ahead(member, 30) for member in pool.members])
     assert_allclose(ahead(pool, 30), np.tensordot(pool.weights, each, 1))
     # Every member's paths are centred on its own forecast, so their mean reveals the shares.
     assert_allclose(futures(pool, 30).mean(axis=-1), ahead(pool, 30), atol=1e-4)
-    assert "recent_trend (80%)" in notes(pool, "members")[0].message
+    assert "recent_trend (90%)" in notes(pool, "members")[0].message
 
 
 def test_chosen_members_have_equal_weights():

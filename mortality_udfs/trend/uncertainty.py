@@ -9,8 +9,8 @@ from mortality_udfs.trend.ages import PIVOTS, shares
 from mortality_udfs.trend.history import SWING, History, walk_sizes
 from mortality_udfs.trend.long_run import long_run_shape
 
-SHOCK_AGES = (35, 60, 100)
-SHOCK_SIZES = (0.04, 0.024, 0.014)
+SHOCK_AGES = (35, 55, 80, 100)
+SHOCK_SIZES = (0.04, 0.024, 0.022, 0.01)
 """A year's lasting change in a log rate, in a population of ordinary unrest."""
 
 COMMON_SHARE = 0.5
