@@ -8,7 +8,14 @@ import polars as pl
 from mortality_udfs.errors import suggest
 from mortality_udfs.reading.columns import named_column
 from mortality_udfs.reading.hints import path_names
-from mortality_udfs.reading.labels import OPEN_END, clean_name, parse_age, parse_sex, plain
+from mortality_udfs.reading.labels import (
+    OPEN_END,
+    clean_name,
+    parse_age,
+    parse_sex,
+    plain,
+    usual_spellings,
+)
 from mortality_udfs.reading.numbers import is_number, read_numbers
 from mortality_udfs.reading.options import AssumptionOptions
 from mortality_udfs.reading.sources import Source, listed
@@ -161,6 +168,10 @@ def read_own_table(source: Source[AssumptionOptions], table: Table, kind: Kind) 
         else:
             parsed = parsed.with_columns(_texts(name, parsed[column]))
     rows = parsed.select("line", **{name: pl.col(column) for name, column in columns.items()})
+    names = rows.get_column(kind.required[0], default=pl.Series([None]))
+    if len(names) > 1 and plain(names[-1] or "") == "total" and names[-2] != names[-1]:
+        cause = "this looks like a row of totals. Remove it, or give it another name."
+        raise source.error(cause, rows["line"][-1])
     given = {name: pl.lit(value) for name, value in _given(source, kind).items()}
     return kind.complete(source, rows.with_columns(**given))
 
@@ -266,7 +277,7 @@ def _check_numbers(
 
 
 def _texts(name: str, cells: pl.Series) -> pl.Series:
-    """Names keep their case. Sexes and keywords get their usual spelling, if they have one."""
+    """Each name in its commonest spelling; sexes and keywords in the documented one."""
     cells = cells.cast(pl.String)
     spelling = {label: clean_name(label) for label in cells.drop_nulls().unique()}
     if name.endswith("sex"):
@@ -276,4 +287,7 @@ def _texts(name: str, cells: pl.Series) -> pl.Series:
             label: "_".join(plain(text).replace("-", " ").split())
             for label, text in spelling.items()
         }
+    else:
+        usual = usual_spellings(cells.replace(spelling).drop_nulls().value_counts().rows())
+        spelling = {label: usual[text] for label, text in spelling.items()}
     return cells.replace(spelling)

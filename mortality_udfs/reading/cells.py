@@ -114,7 +114,7 @@ def _block(hints: Hints, table: Table, layout: Layout, form: str) -> Block:
     elif source.options.measure and len({h.measure for h in values.values()}) == 1:
         values = {c: replace(h, measure=source.options.measure) for c, h in values.items()}
     measures = {heading.measure for heading in values.values()}
-    scales = {column: hints.scale(heading, measures) for column, heading in values.items()}
+    scales = hints.scales(values)
     remarks = {
         f"{values[c].measure} " + (f"in units of {s:,.0f}" if s > 1 else f"per {1 / s:,.0f}"): None
         for c, s in scales.items()

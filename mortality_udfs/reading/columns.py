@@ -7,12 +7,19 @@ from typing import cast
 import polars as pl
 
 from mortality_udfs.errors import suggest
-from mortality_udfs.reading.labels import parse_age, parse_year
+from mortality_udfs.reading.labels import parse_age, parse_sex, parse_year
 from mortality_udfs.reading.numbers import is_number
 from mortality_udfs.reading.options import MEASURES, DataOptions, Measure, Options
 from mortality_udfs.reading.sources import Source, listed
 from mortality_udfs.reading.tables import Table, squeezed
-from mortality_udfs.reading.vocabulary import Heading, find_per, find_unit, key_role, parse_heading
+from mortality_udfs.reading.vocabulary import (
+    Heading,
+    find_per,
+    find_sex,
+    find_unit,
+    key_role,
+    parse_heading,
+)
 
 _SAMPLE = 20_000
 
@@ -139,6 +146,9 @@ def _read_headings(
     below = _second_header_row(table, keys, free)
     if below:
         table = replace(table, rows=table.rows.slice(1))
+        # "Persons" is a unit, unless it stands beside males and females.
+        if not any(map(find_sex, below.values())):
+            below = {column: text for column, text in below.items() if not parse_sex(text)}
         spread = _spread(texts, below)
         for column, text in below.items():
             joined = f"{spread[column]} {text}"

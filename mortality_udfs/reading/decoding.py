@@ -72,6 +72,9 @@ def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
+    declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", data[:200])
+    if declared and not declared[1].lower().startswith(b"utf"):
+        return declared[1].decode()
     for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if data[start:80:2].count(0) > 30 and 0 not in data[1 - start : 80 : 2]:
             return encoding

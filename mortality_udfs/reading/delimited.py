@@ -60,7 +60,7 @@ def records(source: Source[Options], data: bytes, separator: str) -> Iterator[Li
                 raise source.error(f"a line passes the limit of {_LONGEST_LINE:,} bytes.", line)
             text = raw.decode()
             held.append(text)
-            yield text.replace("\t", " ").strip() + "\n" if separator == " " else text
+            yield " ".join(text.split()) + "\n" if separator == " " else text
 
     line = 1
     try:

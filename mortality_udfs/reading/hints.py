@@ -69,29 +69,49 @@ class Hints:
         return next(filter(None, map(name_within, names)), DEFAULT_NAME)
 
     def counted(self) -> Counted | None:
-        found = map(find_counted, (*self.title[:3], *self._names))
+        # A date elsewhere in the title may be that of the download.
+        lines = [line for line in self.title if "population_count" in find_measures(line)]
+        found = map(find_counted, (*lines[:1], *self._names))
         return self.source.options.counted or next(filter(None, found), None)
 
-    def scale(self, heading: Heading, measures: set[Measure | None]) -> float:
-        """What multiplies a column's numbers to give people, or a rate per person."""
+    def scales(self, values: dict[str, Heading]) -> dict[str, float]:
+        """What multiplies each column's numbers to give people, or a rate per person."""
         options = self.source.options
-        texts = (*self.title, *self.notes)
-        if heading.measure not in COUNTS:
-            pers = {per for per in map(find_per, texts) if per}
-            if len(pers) > 1 and not (options.per or heading.per):
-                raise self.source.error(
-                    "the rates are per more than one number.", per=int(min(pers))
-                )
-            return 1 / (options.per or heading.per or next(iter(pers), 1))
-        if isinstance(options.unit, dict):
-            return options.unit.get(heading.measure) or heading.unit or 1
-        if options.unit or heading.unit:
-            return options.unit or heading.unit or 1
-        unit = next(filter(None, map(find_unit, texts)), 1)
-        counts = [measure for measure in COUNTS if measure in measures]
+        counts = [m for m in COUNTS if any(heading.measure == m for heading in values.values())]
+        if options.unit and not counts:
+            raise self.source.error("`unit` is for counts. For rates, use `per`.", per=1000)
+        if options.per and all(heading.measure in COUNTS for heading in values.values()):
+            raise self.source.error("`per` is for rates. For counts, use `unit`.", unit=1000)
+        return {
+            column: self._unit(heading, counts)
+            if heading.measure in COUNTS
+            else 1 / self._per(heading)
+            for column, heading in values.items()
+        }
+
+    def _per(self, heading: Heading) -> float:
+        if stated := self.source.options.per or heading.per:
+            return stated
+        pers = {per for per in map(find_per, (*self.title, *self.notes)) if per}
+        if len(pers) > 1:
+            raise self.source.error("the rates are per more than one number.", per=int(min(pers)))
+        return next(iter(pers), 1)
+
+    def _unit(self, heading: Heading, counts: list[str]) -> float:
+        stated = self.source.options.unit
+        if isinstance(stated, dict):
+            people = stated.get("exposure") or stated.get("population_count")
+            return (
+                (stated.get("deaths") if heading.measure == "deaths" else people)
+                or heading.unit
+                or 1
+            )
+        if heading.unit and not stated:
+            return heading.unit
+        unit = stated or next(filter(None, map(find_unit, (*self.title, *self.notes))), 1)
         if unit != 1 and len(counts) > 1:
             raise self.source.error(
-                f"the text around the table speaks of units of {unit:,.0f}. Say for which columns.",
+                f"units of {unit:,.0f} are mentioned, but not for which columns.",
                 unit={measure: 1 if measure == "deaths" else int(unit) for measure in counts},
             )
         return unit

@@ -4,11 +4,17 @@ import polars as pl
 
 from mortality_udfs.errors import InputError
 from mortality_udfs.reading.blocks import CELL, PERIOD, PLACE, SERIES, Block, cell_error, checked
+from mortality_udfs.reading.measures import (
+    DEATHS,
+    EXPOSURE,
+    RATE,
+    RATE_DIFFERS,
+    RATE_DIFFERS_MESSAGE,
+)
 from mortality_udfs.reading.regrouping import exposure_from_counts, if_whole, pair
 from mortality_udfs.reading.results import ROWS
 from mortality_udfs.reading.sources import Findings
 
-DEATHS, EXPOSURE, RATE = pl.col("deaths"), pl.col("exposure"), pl.col("death_rate")
 _YEAR = (*SERIES, "year")
 _EMPTY = ROWS.to_frame().rename({"age_width": "end"})
 
@@ -106,8 +112,7 @@ def _beyond_counts(
     compared = spare.join(
         counts.select(*CELL, "deaths", "exposure"), on=CELL, maintain_order="left"
     )
-    # Published rates are rounded, and so are the small counts behind them.
-    apart = compared.filter((RATE * EXPOSURE - DEATHS).abs() > 0.02 * DEATHS + 5e-5 * EXPOSURE + 1)
+    apart = compared.filter(RATE_DIFFERS)
     own_tables = [
         b.source.place for b in blocks if b.form.endswith(" table") and len(b.measures) == 1
     ]
@@ -115,8 +120,7 @@ def _beyond_counts(
     if not conflicts.is_empty():
         cause = "this rate conflicts with the deaths and exposure in another file. Skip one file"
         raise cell_error(conflicts, cause)
-    message = "These rates differ from deaths over exposure, which were used"
-    findings.summarise("warning", "rates_differ", apart, message)
+    findings.summarise("warning", "rates_differ", apart, RATE_DIFFERS_MESSAGE)
     findings.summarise("info", "rates_unused", spare, "Counts were used in place of these rates")
     return rates.join(covered, on=_YEAR, how="anti", maintain_order="left")
 
@@ -168,11 +172,10 @@ def _report_unmatched(
 
 def _unmatched_error(dying: list[Block], living: list[Block]) -> InputError:
     if not living:
-        cause = f"it holds {dying[0].describe()}. Add a file of exposures or population counts."
-        return dying[0].source.error(f"deaths alone give no rates, and {cause}")
-    source, holds = living[0].source, f"it holds {living[0].describe()}"
+        return _lone_error(dying[0], "deaths", "exposure")
     if not dying:
-        return source.error(f"head counts alone give no rates, and {holds}. Add a file of deaths.")
+        return _lone_error(living[0], "exposures or head counts", "deaths")
+    source, holds = living[0].source, f"it holds {living[0].describe()}"
     cause = (
         f"{holds}. Nothing there matches {dying[0].source.name}, which holds {dying[0].describe()}."
     )
@@ -183,3 +186,13 @@ def _unmatched_error(dying: list[Block], living: list[Block]) -> InputError:
         f"{cause} Both need the same sexes and periods, and counts at the turn of the year are "
         "needed at both ends of a year."
     )
+
+
+def _lone_error(block: Block, held: str, lacking: str) -> InputError:
+    source = block.source
+    cause = f"{held} alone give no rates. It holds {block.describe()}. Add a file of {lacking}."
+    for row in source.findings.rows:
+        if (row["code"], row["file"]) == ("columns_unused", source.place):
+            cause += f" {row['message']} If one of them holds the {lacking}, name it."
+            return source.error(cause, columns={"its heading": lacking})
+    return source.error(cause)

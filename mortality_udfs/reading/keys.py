@@ -5,11 +5,13 @@ from collections.abc import Callable, Mapping
 
 import polars as pl
 
+from mortality_udfs.errors import InputError
 from mortality_udfs.reading import limits
 from mortality_udfs.reading.labels import (
     OPEN_END,
     Span,
     clean_name,
+    is_date,
     is_unknown,
     parse_age,
     parse_sex,
@@ -21,6 +23,10 @@ from mortality_udfs.reading.options import DataOptions
 from mortality_udfs.reading.sources import Source
 
 UNKNOWN_SEX = "unknown"
+_EXPECTED = {
+    "age": "an age such as 65, 65-69, <1 or 85+",
+    "year": f"a year ({limits.FIRST_YEAR}-{limits.LAST_YEAR}), a date or a period like 2015-2019",
+}
 _OPEN_WIDTHS = ("-1", "+", "inf", "open", "na", "n/a", "nan", "null", "none", "", "-", "999")
 
 
@@ -72,26 +78,25 @@ def _sexes(source: Source[DataOptions], rows: pl.DataFrame) -> dict[object, obje
     return sexes
 
 
+def not_a_label(source: Source[DataOptions], role: str, label: object, line: int) -> InputError:
+    cause = f"'{str(label)[:60]}' is not {_EXPECTED[role]}. Correct or remove the row."
+    return source.error(cause, line)
+
+
 def _spans(
-    source: Source[DataOptions],
-    rows: pl.DataFrame,
-    column: str,
-    parse: Callable[[str], Span | None],
-    expected: str,
+    source: Source[DataOptions], rows: pl.DataFrame, role: str, parse: Callable[[str], Span | None]
 ) -> dict[object, Span]:
     spans = {}
-    for label in _labels(rows, column):
+    for label in _labels(rows, role):
         span = parse(str(label))
         if span is None:
-            cause = f"'{str(label)[:60]}' is not {expected}. Correct or remove the row."
-            raise source.error(cause, _line(rows, column, label))
+            raise not_a_label(source, role, label, _line(rows, role, label))
         spans[label] = span
     return share_bounds(spans)
 
 
 def _with_years(source: Source[DataOptions], rows: pl.DataFrame) -> pl.DataFrame:
-    expected = f"a year ({limits.FIRST_YEAR}-{limits.LAST_YEAR}), a date or a period like 2015-2019"
-    spans = _spans(source, rows, "year", parse_year, expected)
+    spans = _spans(source, rows, "year", parse_year)
     _refuse_parts_of_years(source, rows, spans)
     starts: dict[object, object] = {label: span.start for label, span in spans.items()}
     lengths = {label: s.end - s.start for label, s in spans.items() if s.end}
@@ -114,10 +119,7 @@ def _refuse_parts_of_years(
 ) -> None:
     dates: dict[int, object] = {}
     for label, span in spans.items():
-        if (
-            re.match(r"\d+[-./]\d+[-./]\d+", str(label))
-            and dates.setdefault(span.start, label) != label
-        ):
+        if is_date(str(label)) and dates.setdefault(span.start, label) != label:
             raise source.error(
                 f"'{dates[span.start]}' and '{label}' fall in one year. Give one row a year.",
                 _line(rows, "year", label),
@@ -145,7 +147,7 @@ def _wholes(
 
 
 def _with_ages(source: Source[DataOptions], rows: pl.DataFrame) -> pl.DataFrame:
-    spans = _spans(source, rows, "age", parse_age, "an age such as 65, 65-69, <1 or 85+")
+    spans = _spans(source, rows, "age", parse_age)
     closed_ends = {span.end for span in spans.values()}
     bare = {span.start for span in spans.values() if span.end is None}
     has_ranges = any(s.end and s.start + 1 < s.end < OPEN_END for s in spans.values())

@@ -3,6 +3,7 @@
 import itertools
 import re
 import unicodedata
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from mortality_udfs.reading import limits
@@ -55,6 +56,12 @@ _MONTHS = {
     **dict.fromkeys(("oct", "okt", "ott", "out"), 10),
 }
 _DATED_GROUPS = ((1, 4), (5, 9), (10, 14), (5, 14))
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DATE = re.compile(
+    rf"(?:(\d{{4}})[-./]\d\d?[-./]\d\d?"
+    rf"|(?:\d\d?[-./]\d\d?[-./]|\d\d?[- ]{_MONTH}[- ]|{_MONTH} \d\d?,? )(\d{{4}}))"
+    r"(?:[ t][\d:.+z]+(?: [ap]m)?)?"
+)
 _NOTE_MARK = r"(?: ?(?:\*+|[pre]|\((?:[a-z\d]|provisional)\)|\[(?:note )?\w{1,2}\]))?"
 
 
@@ -68,6 +75,13 @@ def clean_name(label: str) -> str:
     """A name as it is shown: one line, without control codes, its accents composed."""
     text = re.sub(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]", "", label)
     return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def usual_spellings(uses: Iterable[tuple[str, int]]) -> dict[str, str]:
+    """Names and how often each is used -> the commonest of those that differ only in form."""
+    usual: dict[str, str] = {}
+    ranked = sorted(uses, key=lambda use: (-use[1], use[0]))
+    return {name: usual.setdefault(plain(name), name) for name, _ in ranked}
 
 
 def is_total(label: str) -> bool:
@@ -131,12 +145,15 @@ def _age_from_date(text: str) -> Span | None:
     return Span(low, high + 1) if (low, high) in _DATED_GROUPS else None
 
 
+def is_date(label: str) -> bool:
+    return bool(_DATE.fullmatch(plain(label)))
+
+
 def parse_year(label: str) -> Span | None:
     """`2019`, `2015-2019`, `2019/20`, `1925+` or a date; None if it is none of these."""
     text = plain(label)
     year = r"(\d{4})"
-    clock = r"(?:[ t][\d:.+z]+)?"
-    if found := re.fullmatch(rf"{year}-\d\d-\d\d{clock}|\d\d?[-./]\d\d?[-./]{year}{clock}", text):
+    if found := _DATE.fullmatch(text):
         start, end = int(found[1] or found[2]), None
     elif found := re.fullmatch(rf"[xy]?{year}(?:[.,]0+|\.5|[+-])?{_NOTE_MARK}", text):
         start, end = int(found[1]), None

@@ -6,8 +6,12 @@ import polars as pl
 
 from mortality_udfs.reading.blocks import Block, cell_error, refuse_negatives
 from mortality_udfs.reading.labels import OPEN_END
+from mortality_udfs.reading.sources import Findings
 
 DEATHS, EXPOSURE, RATE = pl.col("deaths"), pl.col("exposure"), pl.col("death_rate")
+RATE_DIFFERS = (RATE * EXPOSURE - DEATHS).abs() > 0.02 * DEATHS + 5e-5 * EXPOSURE + 1
+"""By more than the rounding of published rates, and of the small counts behind them."""
+RATE_DIFFERS_MESSAGE = "These rates differ from deaths over exposure, which were used"
 
 
 def with_usual_measures(block: Block) -> Block:
@@ -24,7 +28,7 @@ def with_usual_measures(block: Block) -> Block:
         )
         block = replace(block, rows=block.rows.filter(~old_borders).drop("border"))
     if {"exposure", "death_rate"} <= set(block.measures):
-        block = replace(block, rows=_counts_or_rates(block.rows))
+        block = replace(block, rows=_counts_or_rates(block.rows, block.source.findings))
     return block
 
 
@@ -76,13 +80,17 @@ def _with_count_date(block: Block) -> Block:
     return replace(block, rows=rows, remarks=remarks)
 
 
-def _counts_or_rates(rows: pl.DataFrame) -> pl.DataFrame:
+def _counts_or_rates(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     """Row by row: counts where both are known or follow from the rate, otherwise the rate."""
     refuse_negatives(rows)
-    deaths = RATE * EXPOSURE
-    rows = rows.with_columns(
-        deaths=DEATHS.fill_null(deaths) if "deaths" in rows.columns else deaths
-    )
+    if "deaths" not in rows.columns:
+        rows = rows.with_columns(deaths=pl.lit(None, pl.Float64))
+    apart = rows.filter(RATE_DIFFERS)
+    findings.summarise("warning", "rates_differ", apart, RATE_DIFFERS_MESSAGE)
+    # Rates that mostly disagree with the counts are in some other unit, and can fill no gap.
+    if len(apart) > len(rows.drop_nulls(["deaths", "exposure", "death_rate"])) / 2:
+        return rows.drop("death_rate")
+    rows = rows.with_columns(DEATHS.fill_null(RATE * EXPOSURE))
     by_rate = EXPOSURE.is_null() & RATE.is_not_null()
     return rows.with_columns(
         deaths=pl.when(~by_rate).then(DEATHS), death_rate=pl.when(by_rate).then(RATE)

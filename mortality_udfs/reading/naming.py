@@ -7,7 +7,7 @@ import polars as pl
 
 from mortality_udfs.reading.blocks import Block
 from mortality_udfs.reading.hints import path_names
-from mortality_udfs.reading.labels import plain
+from mortality_udfs.reading.labels import usual_spellings
 from mortality_udfs.reading.sources import Findings, listed
 from mortality_udfs.reading.vocabulary import name_within
 
@@ -51,9 +51,7 @@ def _words(stem: str) -> list[str]:
 def _one_spelling(blocks: list[Block], findings: Findings) -> list[Block]:
     """Names that differ only in letter case or form are one population, spelt the commonest way."""
     uses = pl.concat(block.rows["population"].value_counts() for block in blocks)
-    uses = uses.group_by("population").sum().sort("count", "population", descending=[True, False])
-    usual: dict[str, str] = {}
-    spelling = {name: usual.setdefault(plain(name), name) for name in uses["population"]}
+    spelling = usual_spellings(uses.group_by("population").sum().rows())
     changes = {name: chosen for name, chosen in spelling.items() if name != chosen}
     if not changes:
         return blocks

@@ -1,21 +1,31 @@
 """Which rows of a table are data: not notes or repeated headers, and not parts of a total."""
 
+import re
 from dataclasses import replace
 
 import polars as pl
 
 from mortality_udfs.reading.columns import Layout, named_column
+from mortality_udfs.reading.keys import not_a_label
 from mortality_udfs.reading.labels import is_total, parse_age, parse_year, plain
 from mortality_udfs.reading.numbers import is_number
 from mortality_udfs.reading.options import DataOptions, Options
 from mortality_udfs.reading.sources import Source, counted, listed
 from mortality_udfs.reading.tables import NOTE, Table, refuse_spills
 
+_ROW_OF_NUMBERS = re.compile(r"(?:^| )(?:[\d.,+-]+ ){2}[\d.,]+$")
+
 
 def without_notes(
     source: Source[DataOptions], table: Table, layout: Layout
 ) -> tuple[Table, list[str]]:
-    """The table without comments, footnotes and a grand total, and the footnotes' text."""
+    """The table without comments, footnotes and a grand total, and the footnotes' text.
+
+    A note shows two of three signs: it follows the data, has no values, or starts as notes do.
+    """
+    if lost := [line for line in table.title if _ROW_OF_NUMBERS.search(line)]:
+        message = f"Numbers above the header were not read, starting with '{lost[0][:60]}'."
+        source.report("warning", "rows_above_header", message, table.line)
     rows = table.rows
     axis = layout.keys.get("age") or layout.keys["year"]
     parse = parse_age if "age" in layout.keys else parse_year
@@ -25,7 +35,9 @@ def without_notes(
     )
     first = next(iter(table.headings))
     if table.separator and first != axis:
-        is_data &= ~pl.col(first).str.contains("^#[ A-Za-z]").fill_null(False)
+        is_data &= ~pl.col(first).str.contains("^# ").fill_null(False)
+    if _ends_with_grand_total(table, layout):
+        rows = rows.head(-1)
     last_line = rows.filter(is_data)["line"].max()
     doubtful = rows.filter(~is_data)
     doubtful = doubtful.with_columns(
@@ -38,7 +50,9 @@ def without_notes(
         at_end = isinstance(last_line, int) and line > last_line
         if row[axis] == table.headings[axis] or (not cells and not row["has_values"]):
             _check_repeated_header(source, table, row)
-        elif NOTE.match(text) or (at_end and not row["has_values"]):
+        elif (
+            text.startswith("#") or sum([at_end, not row["has_values"], bool(NOTE.match(text))]) > 1
+        ):
             notes.append(text)
         elif row[axis] is None and is_total(cells[0]):
             pass
@@ -49,7 +63,7 @@ def without_notes(
                 line,
             )
         elif row[axis] is not None:
-            break  # A label that is not an age or a year, which gets its own message.
+            raise not_a_label(source, "age" if "age" in layout.keys else "year", row[axis], line)
         else:
             continue
         dropped.append(line)
@@ -58,6 +72,16 @@ def without_notes(
         raise source.error("the header has no rows of data below it.", table.line, skip=True)
     refuse_spills(source, table, {*layout.keys.values(), *layout.values})
     return table, notes
+
+
+def _ends_with_grand_total(table: Table, layout: Layout) -> bool:
+    """A spreadsheet's last row may sum every number, the ages too, and leave labels empty."""
+    if len(table.rows) < 2:
+        return False
+    last = table.rows.row(-1, named=True)
+    labels = [layout.keys[role] for role in ("population", "sex", "year") if role in layout.keys]
+    lone_blank = any(last[c] is None and table.rows[c].null_count() == 1 for c in labels)
+    return lone_blank and is_total(str(last[next(iter(table.headings))]))
 
 
 def _check_repeated_header(source: Source[Options], table: Table, row: dict[str, object]) -> None:

@@ -1,13 +1,14 @@
 """The words of headings, titles and file names, and what they say about the numbers."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from mortality_udfs.reading.labels import (
-    OPEN_END,
+    ALL_AGES,
     SEX_LETTERS,
     SEX_WORDS,
+    Span,
     parse_age,
     parse_year,
     plain,
@@ -83,7 +84,7 @@ def parse_heading(heading: str) -> Heading | None:
     """None unless every word is understood: "Deaths from cancer" is not the column of deaths."""
     if parse_year(heading):
         return Heading(year=heading)
-    if (age := parse_age(heading)) and (age.start >= 0 or age.end == OPEN_END):
+    if (age := parse_age(heading)) and age.start != ALL_AGES:
         return Heading(age=heading)
     lowered = plain(heading)
     unit, per, counted = find_unit(f"({lowered})"), find_per(lowered), find_counted(heading)
@@ -114,6 +115,10 @@ def parse_heading(heading: str) -> Heading | None:
         return None
     if not (measure or sexes or years or re.search(r"value|count|number|abs", text)):
         return None
+    if measure == "deaths" and per:
+        measure = "death_rate"
+    if "%" in heading and measure not in ("death_rate", "death_probability"):
+        return None
     sex, year = next(iter(sexes), None), next(iter(years), None)
     return Heading(measure, sex, year, None, unit, 100 if "%" in heading else per, counted)
 
@@ -132,12 +137,21 @@ def is_data_header(cells: Sequence[str]) -> bool:
         values = [h for h in headings if h and not h.age]
         return "year" in roles or len(values) > 1 or any(h.measure or h.year for h in values)
     # Numbers pass for headings only if they run in order, and under a blank corner, all of them.
-    starts = [span.start for span in map(parse_age, ages) if span]
-    ages = ages if starts == sorted(set(starts)) else []
-    strangers = [cell for cell in cells if cell and not parse_heading(cell)]
-    corner = not cells[0] and len(cells) > 2 and bool(cells[1]) and not strangers
-    across = (len(ages) > 2 and ("year" in roles or corner)) or (len(years) > 1 and corner)
-    return across or (cells[0] == "TIME" and bool(years))
+    ages_across = len(ages) > 2 and _in_order(map(parse_age, ages)) and not years
+    years_across = len(years) > 1 and _in_order(map(parse_year, years)) and not ages
+    only_axes = all(h and (h.year or h.age or h == Heading(sex="total")) for h in headings)
+    corner = not cells[0] and bool(cells[1:2] and cells[1]) and only_axes
+    if corner or "year" in roles:
+        return ages_across or (corner and years_across) or (cells[0] == "TIME" and bool(years))
+    return False
+
+
+def _in_order(spans: Iterable[Span | None]) -> bool:
+    starts = [span.start for span in spans if span and span.start >= 0]
+    return len(set(starts)) > max(1, len(starts) // 4) and starts in (
+        sorted(starts),
+        sorted(starts, reverse=True),
+    )
 
 
 def find_measures(text: str) -> list[Measure]:
@@ -147,6 +161,8 @@ def find_measures(text: str) -> list[Measure]:
         words, count = re.subn(rf"\b(?:{pattern})\b", " ", words)
         if count:
             found.append(name)
+    if found == ["deaths"] and find_per(text):
+        return ["death_rate"]
     return [m for m in found if m != "population_count" or "exposure" not in found]
 
 

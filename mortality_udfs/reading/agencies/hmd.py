@@ -25,7 +25,7 @@ def restate(source: Source[DataOptions], table: Table) -> tuple[Source[DataOptio
     headings = [squeezed(text) for text in table.headings.values() if text]
     by_sex = headings == ["year", "age", "female", "male", "total"]
     life_table = headings[:5] == ["year", "age", "mx", "qx", "ax"]
-    text = " ".join(table.title)
+    text = " ".join(" ".join(table.title).split())
     title = _TITLE.match(text) if re.search(r"(?i)last modified|\dx\d", text) else None
     if not (by_sex or life_table) or not (title or table.separator == " "):
         return None

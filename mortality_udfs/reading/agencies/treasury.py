@@ -55,6 +55,9 @@ def read_curve(source: Source[AssumptionOptions], table: Table) -> tuple[pl.Data
     )
     if curve.is_empty():
         raise source.error(f"the row for {day} holds no rates.", lines[day])
+    if absent := [table.headings[column] for column in terms if rates[column][0] is None]:
+        message = f"The curve of {day} has no rate for {', '.join(absent)}."
+        source.report("warning", "missing_values", message, lines[day])
     if not source.options.date and len(lines) > 1:
         message = f"The latest curve, of {day}, was read; the option `date` chooses another."
         source.report("info", "curves_unused", message, lines[day])

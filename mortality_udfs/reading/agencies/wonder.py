@@ -1,5 +1,6 @@
 """Exports of CDC WONDER, whose query is described in notes below the rows."""
 
+import math
 import re
 from dataclasses import replace
 
@@ -28,6 +29,16 @@ def restate(source: Source[DataOptions], table: Table) -> tuple[Source[DataOptio
     ]
     table = _without_oldest(source, replace(table, rows=rows)).keeping(*kept)
 
+    labels = [
+        c for c, text in table.headings.items() if text.lower() not in ("deaths", "population")
+    ]
+    absent = math.prod(table.rows[column].n_unique() for column in labels) - len(table.rows)
+    if absent > 0 and "False" in (query.get("Show Zero Values"), query.get("Show Suppressed")):
+        message = (
+            f"The export leaves out {counted(absent, 'cell')} with few or no deaths, so the rest "
+            "overstate mortality. Export it with zero and suppressed values shown."
+        )
+        source.report("warning", "low_counts_hidden", message)
     if not table.column("State", "County"):
         area = query.get("States", "United States")
         source = source.with_defaults(population=re.sub(r" \(\d+\)", "", area))

@@ -40,7 +40,7 @@ def restate(source: Source[DataOptions], table: Table) -> tuple[Source[DataOptio
         source.report("info", "later_years", "Projection variants were left out.")
     periods = rows.select(table.cells("Time").str.contains("-").any()).item()
     source = source.with_defaults(
-        unit=1000.0,
+        unit=None if table.has("mx") else {"deaths": 1000.0, "exposure": 1000.0},
         last_year=last_year,
         counted=find_counted(re.sub(r"(?i)1(jan(?:uary)?)", r" 1 \1 ", stem)) or "mid_year",
         period_years=5 if periods else None,
