@@ -68,6 +68,16 @@ def index_paths(surface: Surface, factor: Factor, years: range, noise: Noise) ->
     return np.asarray((1 - share) * whole[below] + share * whole[below + 1])
 
 
+def published_indices(fit: Fit, years: range, noise: Noise) -> Floats:
+    """The indices of all the published factors, (years, J, paths)."""
+    shares = [(fit, noise)] if noise.is_central else _share_paths(fit, noise)
+    parts = [
+        np.concatenate([index_paths(f.surface, k, years, n) for k in f.factors if k.published], 1)
+        for f, n in shares
+    ]
+    return np.concatenate(parts, axis=-1)
+
+
 def cohort_paths(fit: Fit, last_birth: int, noise: Noise) -> Floats:
     """g from the first estimated cohort to at least `last_birth`, (cohorts, paths)."""
     assert fit.cohort is not None

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from mortality_udfs.arrays import Floats
 from mortality_udfs.fit import Fit
 from mortality_udfs.methods import sparse
+from mortality_udfs.projection import central_log_rates
 from mortality_udfs.settings import ModelOptions
 
 
@@ -23,9 +25,16 @@ def with_jump_off(fit: Fit, options: ModelOptions) -> Fit:
         from mortality_udfs.methods.smoothing import smooth_log_rates
 
         start = smooth_log_rates(fit.surface, options.monotone_from)
-    weights = fit.surface.year_weights / fit.surface.year_weights.max()
+    return _starting_from(start, fit)
+
+
+def _starting_from(start: Floats, fit: Fit) -> Fit:
+    surface, fitted = fit.surface, fit.fitted()
+    if fit.cohort is not None:  # The youngest cohorts have no estimate, only a forecast.
+        fitted = central_log_rates(fit, range(surface.years[0], surface.last_year + 1))
+    weights = surface.year_weights / surface.year_weights.max()
     jump = np.zeros(len(fit.level))
-    for residual, weight in zip(start - fit.fitted(), weights, strict=True):
+    for residual, weight in zip(start - fitted, weights, strict=True):
         jump += weight * np.nan_to_num(residual - jump)
-    replicates = tuple(replace(replicate, jump=jump) for replicate in fit.replicates)
+    replicates = tuple(_starting_from(start, replicate) for replicate in fit.replicates)
     return replace(fit, jump=jump, replicates=replicates)

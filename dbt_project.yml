@@ -1,0 +1,18 @@
+name: mortality
+version: 0.1.0
+config-version: 2
+require-dbt-version: [">=1.11.0", "<1.12.0"]
+
+test-paths: [tests/dbt]
+
+# The hooks record whether a run may be published.
+on-run-start: "{{ mortality.begin_build() }}"
+on-run-end: "{{ mortality.end_build(results) }}"
+
+models:
+  mortality:
+    +materialized: table
+    marts:
+      +tags: [published]
+      +contract: {enforced: true}
+      +persist_docs: {relation: true, columns: true}

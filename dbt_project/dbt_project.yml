@@ -1,0 +1,16 @@
+name: mortality_project
+config-version: 2
+profile: mortality
+
+flags:
+  send_anonymous_usage_stats: false
+
+vars:
+  # `files` reads the folder data/. The other choices are `demo` and the name of a dbt model.
+  mortality_input: demo
+
+  # Other settings go here too. For example:
+  # mortality_year_weights: {2020: 0, 2021: 0}
+  # mortality_models:
+  #   ensemble: {method: ensemble}
+  #   lee_miller: {method: lee_carter, adjust: life_expectancy, jump_off: observed}

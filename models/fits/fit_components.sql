@@ -1,0 +1,12 @@
+{{ config(materialized='view') }}
+
+select
+    model,
+    population,
+    sex,
+    method,
+    years,
+    ages,
+    a_x,
+    unnest(components, max_depth := 2)
+from {{ ref('fits') }}

@@ -1,0 +1,8 @@
+{{ config(materialized='view') }}
+
+{% for family in [
+    'lee_carter', 'common_factor', 'functional', 'random_walk', 'recent_trend', 'poisson', 'ensemble'
+] %}
+    select * from {{ ref('fit_' ~ family) }}
+    {% if not loop.last %}union all{% endif %}
+{% endfor %}

@@ -1,0 +1,21 @@
+models:
+  - name: fit_lee_carter
+    description: Lee-Carter by SVD, with any adjustment and index model.
+  - name: fit_common_factor
+    description: The augmented common factor model of Li and Lee.
+  - name: fit_functional
+    description: The functional model of Hyndman and Ullah, alone or as product and ratios.
+  - name: fit_random_walk
+    description: The baseline, a random walk at each age.
+  - name: fit_recent_trend
+    description: Recent improvement that fades to the long-run pace.
+  - name: fit_poisson
+    description: The Poisson and cohort models.
+  - name: fit_ensemble
+    description: Ensembles, each with the fits of its members.
+  - name: fits
+    description: One row for each model and series, with its parameters in lists and the stored fit.
+  - name: fit_components
+    description: One row for each fit and component, with b_x and k_t as lists. Components of one factor share an index model.
+  - name: fit_errors
+    description: Empty unless nothing could be fitted; then one row for each reason, which stops the build.

@@ -1,0 +1,11 @@
+select
+    model,
+    population,
+    sex,
+    origin,
+    status,
+    reason,
+    max(horizon) as horizon
+from {{ ref('run_backtests') }}
+group by all
+order by all

@@ -1,0 +1,53 @@
+{{ config(pre_hook="{{ mortality.stop_on_errors(ref('fit_errors')) }}") }}
+
+with cells as (
+    select
+        model,
+        population,
+        sex,
+        observed_rate as observed,
+        observed_rate - death_rate as error,
+        residual as log_error
+    from {{ ref('fitted_rates') }}
+    where year_weight > 0
+),
+
+errors as (
+    select
+        model,
+        population,
+        sex,
+        {{ mortality.error_measures() }}
+    from cells
+    group by model, population, sex
+),
+
+fits as (
+    select
+        model,
+        population,
+        sex,
+        method,
+        status,
+        reason,
+        options,
+        first_year,
+        last_year,
+        period_years,
+        ages[1] as first_age,
+        ages[-1] as last_age,
+        coherent_group,
+        closure,
+        nullif(array_to_string([note.message for note in notes], ' '), '') as notes,
+        data_hash,
+        explained_ratio,
+        deviance,
+        aic,
+        bic
+    from {{ ref('fits') }}
+)
+
+select *
+from fits
+left join errors using (model, population, sex)
+order by model, population, sex

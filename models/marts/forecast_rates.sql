@@ -1,0 +1,10 @@
+select
+    model,
+    population,
+    sex,
+    year,
+    unnest(ages) as age,
+    unnest(age_widths) as age_width,
+    unnest(death_rates) as death_rate,
+    {{ mortality.bands('unnest({})') }}
+from {{ ref('project_forecasts') }}

@@ -1,0 +1,8 @@
+select
+    model,
+    population,
+    sex,
+    year,
+    (first_age + generate_subscripts(improvements, 1) - 1)::integer as age,
+    unnest(improvements) as improvement
+from {{ ref('project_forecasts') }}

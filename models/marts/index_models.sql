@@ -1,0 +1,11 @@
+select
+    model,
+    population,
+    sex,
+    component,
+    kind,
+    '(' || array_to_string("order", ',') || ')' as "order",
+    coefficients,
+    drift,
+    sigma
+from {{ ref('fit_components') }}

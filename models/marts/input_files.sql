@@ -1,0 +1,13 @@
+{% set input = var('mortality_input', 'files') %}
+
+{% if input == 'files' %}
+    select file, 'data' as kind, sha256
+    from {{ source('mortality_data', 'files') }}
+{% else %}
+    select
+        {{ mortality.text_literal(input) }} as file,
+        'data' as kind,
+        -- A sum of the rows' hashes does not depend on their order.
+        sha256(sum(md5_number_lower(cells::varchar))::varchar) as sha256
+    from {{ ref('observed_rates') }} as cells
+{% endif %}

@@ -1,0 +1,2 @@
+select version, headline_model, settings
+from {{ ref('stg_settings') }}

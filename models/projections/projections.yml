@@ -1,0 +1,5 @@
+models:
+  - name: project_forecasts
+    description: One row for each fit and year, with rates, bands and the life table in lists by age.
+  - name: observe_life_tables
+    description: One row for each series and observed year, with its life table or the reason for none.

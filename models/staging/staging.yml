@@ -1,0 +1,15 @@
+models:
+  - name: stg_variables
+    description: One row, with this package's vars as they were given.
+  - name: parse_settings
+    description: One row, with the checked settings or with what is wrong with them.
+  - name: stg_settings
+    description: One row. Stops the build if a setting is wrong.
+  - name: stg_input
+    description: One row for each cell of the input, from files, the demo or a host model, with its origin.
+  - name: stg_input_errors
+    description: One row for each cell that must stop the build.
+  - name: stg_input_oddities
+    description: One row for each series and kind of oddity.
+  - name: stg_input_findings
+    description: Everything found in the input, by the reader and by SQL.

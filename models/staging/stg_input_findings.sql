@@ -1,0 +1,22 @@
+{% set from_files = var('mortality_input', 'files') == 'files' %}
+
+with findings as (
+    select * from {{ ref('stg_input_errors') }}
+    union all by name
+    select * from {{ ref('stg_input_oddities') }}
+    {% if from_files %}
+        union all by name
+        select * from {{ source('mortality_data', 'findings') }}
+    {% endif %}
+)
+
+select * from findings
+union all by name
+select
+    'error' as severity,
+    'no_data' as code,
+    'The input holds no death rate: no row has both deaths and an exposure, or a rate. Check mortality_input.'
+        as message
+where
+    not exists (from findings where severity = 'error')
+    and not exists (from {{ ref('stg_input') }} where coalesce(deaths / nullif(exposure, 0), death_rate) is not null)

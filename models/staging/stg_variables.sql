@@ -1,0 +1,11 @@
+{% set given = {} %}
+{% for name in [
+    'input', 'files', 'models', 'horizon', 'paths', 'seed', 'groups', 'year_weights', 'backtest',
+    'valuation_year', 'annuity_ages', 'workers', 'dask_address'
+] %}
+    {% do given.update({'mortality_' ~ name: var('mortality_' ~ name, none)}) %}
+{% endfor %}
+
+select
+    {{ mortality.text_literal(tojson(given, '{"mortality_": "a value that is not plain YAML"}')) }} as variables,
+    {{ flags.FULL_REFRESH is true }} as full_refresh

@@ -1,0 +1,52 @@
+"""The dbt-duckdb plugin: the folder `data/` as a source, and UDFs for users' own models."""
+
+import json
+import threading
+from typing import Any
+
+import polars as pl
+from dbt.adapters.duckdb.plugins import BasePlugin
+from dbt.adapters.duckdb.utils import SourceConfig
+from duckdb import DuckDBPyConnection
+
+from mortality_udfs.errors import InputError, SettingsError
+from mortality_udfs.reading import ISSUES, ROWS, read_data
+from mortality_udfs.warehouse.udfs import register_udfs
+from mortality_udfs.warehouse.variables import project_folder
+
+FILES = {"file": pl.String, "sha256": pl.String}
+
+
+class Plugin(BasePlugin):
+    def initialize(self, plugin_config: dict[str, Any]) -> None:
+        self._lock = threading.Lock()
+        self._unread: dict[str, pl.DataFrame] = {}
+
+    def configure_connection(self, conn: DuckDBPyConnection) -> None:
+        register_udfs(conn)
+
+    def load(self, source_config: SourceConfig) -> Any:
+        """One reading of the folder serves the source's three tables, and is dropped as it goes."""
+        with self._lock:
+            if source_config.name not in self._unread:
+                self._unread = _read(json.loads(source_config["entries"]) or {})
+            return self._unread.pop(source_config.name).to_arrow()
+
+
+def _read(entries: Any) -> dict[str, pl.DataFrame]:
+    """A file that cannot be read becomes a finding, which stops the build without a traceback."""
+    try:
+        if not isinstance(entries, dict) or not all(isinstance(e, dict) for e in entries.values()):
+            raise SettingsError(
+                "mortality_files must map each file to its options: {x.xlsx: {sheet: Deaths}}."
+            )
+        reading = read_data(project_folder() / "data", entries)
+    except (InputError, SettingsError) as error:
+        finding = {"severity": "error", "code": "unreadable", "message": str(error)}
+        return {
+            "cells": pl.DataFrame(schema=ROWS),
+            "findings": pl.DataFrame([finding], schema=ISSUES),
+            "files": pl.DataFrame(schema=FILES),
+        }
+    files = pl.DataFrame([(f.path, f.sha256) for f in reading.files], schema=FILES, orient="row")
+    return {"cells": reading.rows, "findings": reading.issues, "files": files}

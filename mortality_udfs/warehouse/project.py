@@ -1,0 +1,99 @@
+"""A project's folder: making one, and keeping its copy of the dbt package current."""
+
+import filecmp
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+import mortality_udfs
+from mortality_udfs.errors import MortalityError
+
+PACKAGE_PARTS = ("dbt_project.yml", "macros", "models", "seeds", "tests/dbt")
+PACKAGE_COPY = ".mortality/package"
+
+PACKAGES_YML = f"""\
+packages:
+  # `mortality build` keeps this copy equal to the installed Python package.
+  - local: {PACKAGE_COPY}
+"""
+GITIGNORE = (
+    ".mortality/\n.user.yml\ndbt_packages/\nlogs/\nmortality_build.duckdb*\noutput/\ntarget/\n"
+)
+
+
+def package_root() -> Path:
+    """The dbt package: inside the wheel, or the checkout around an editable install."""
+    installed = Path(mortality_udfs.__file__).parent
+    return installed / "dbt_package" if (installed / "dbt_package").exists() else installed.parent
+
+
+def create_project(folder: Path, demo: bool) -> None:
+    template = package_root() / "dbt_project"
+    settings = (template / "dbt_project.yml").read_text(encoding="utf-8")
+    files = {
+        "dbt_project.yml": settings if demo else settings.replace("input: demo", "input: files"),
+        "profiles.yml": (template / "profiles.yml").read_text(encoding="utf-8"),
+        "packages.yml": PACKAGES_YML,
+    }
+    if taken := [name for name in files if (folder / name).exists()]:
+        raise MortalityError(
+            f"{folder / taken[0]} exists and is left as it is. Choose another folder."
+        )
+    for name in ("data", "assumptions", "dbt_packages"):
+        (folder / name).mkdir(parents=True, exist_ok=True)
+    if not (folder / ".gitignore").exists():
+        files[".gitignore"] = GITIGNORE
+    for name, text in files.items():
+        (folder / name).write_text(text, encoding="utf-8")
+    refresh_package(folder)
+    with suppress(OSError):  # What `dbt deps` would do; where links are not allowed, it must run.
+        (folder / "dbt_packages" / "mortality").symlink_to(Path("..", PACKAGE_COPY), True)
+
+
+def require_project(folder: Path) -> Path:
+    if not (folder / "dbt_project.yml").is_file():
+        raise MortalityError(
+            f"{folder.resolve()} is not a project: it has no dbt_project.yml. "
+            "Pass --project-dir, or make one with `mortality init DIR`."
+        )
+    if (folder / "dbt_project" / "dbt_project.yml").is_file() and (
+        folder / "mortality_udfs"
+    ).is_dir():
+        return (folder / "dbt_project").resolve()  # The checkout's root is the package itself.
+    return folder.resolve()
+
+
+def refresh_package(project: Path) -> bool:
+    """Mirror the package into a project that names the copy. True if anything changed."""
+    packages = project / "packages.yml"
+    if not packages.exists() or PACKAGE_COPY not in packages.read_text(encoding="utf-8"):
+        return False
+    source, copy = package_root(), project / PACKAGE_COPY
+    wanted, present = _package_files(source), _package_files(copy)
+    stale = [n for n in wanted if n not in present or not filecmp.cmp(source / n, copy / n, False)]
+    for name in present - wanted:
+        (copy / name).unlink()
+    for name in stale:
+        (copy / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source / name, copy / name)
+    return bool(stale or present - wanted)
+
+
+def needs_deps(project: Path, refreshed: bool) -> bool:
+    installed, packages = project / "dbt_packages" / "mortality", project / "packages.yml"
+    if not (installed / "dbt_project.yml").exists() or (refreshed and not installed.is_symlink()):
+        return True
+    # A project that was copied keeps a link into the original.
+    if (
+        installed.resolve().match(PACKAGE_COPY)
+        and installed.resolve() != (project / PACKAGE_COPY).resolve()
+    ):
+        return True
+    if not packages.exists() or packages.read_text(encoding="utf-8") == PACKAGES_YML:
+        return False
+    return packages.stat().st_mtime > installed.lstat().st_mtime
+
+
+def _package_files(root: Path) -> set[Path]:
+    found = (file for part in PACKAGE_PARTS for file in (root / part, *(root / part).rglob("*")))
+    return {f.relative_to(root) for f in found if f.is_file() and "__pycache__" not in f.parts}

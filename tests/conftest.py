@@ -1,0 +1,41 @@
+"""dbt builds, each made once and shared by every test and every pytest worker. Do not alter them."""
+
+import os
+
+import pytest
+from filelock import FileLock
+
+from mortality_udfs import methods
+from tests.projects import build, create, denmark_rows
+
+
+@pytest.fixture(scope="session")
+def built_once(tmp_path_factory):
+    """built_once(name, prepare) gives a published project that `prepare(folder)` has set up."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+
+    def get(name, prepare):
+        folder = root / f"built_{name}"
+        with FileLock(root / f"{name}.lock"):
+            if not folder.exists():
+                prepare(folder)
+                (folder / "build.log").write_text(build(folder).stdout)
+        assert (folder / "build.log").exists(), f"The build of {name} failed in an earlier test."
+        return folder
+
+    return get
+
+
+@pytest.fixture(scope="session")
+def demo(built_once):
+    """The folder of the demo, built with the default settings."""
+    return built_once("demo", lambda folder: create(folder, input="demo"))
+
+
+@pytest.fixture(scope="session")
+def every_method(built_once):
+    """Denmark's two sexes by every method, with few paths and one backtest."""
+    models = {name: {"method": name} for name in (*methods.NAMES, "ensemble")}
+    variables = {"models": models, "paths": 100, "horizon": 12, "backtest": {"origins": [2007]}}
+    return built_once("every_method", lambda folder: create(folder, denmark_rows(), **variables))

@@ -1,0 +1,5 @@
+{{ config(severity='warn') }}
+
+select *
+from {{ ref('input_issues') }}
+where severity = 'warning'

@@ -1,0 +1,75 @@
+"""Making, building and reading projects as a user would."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import polars as pl
+import yaml
+
+from mortality_udfs.warehouse.project import create_project
+from tests.support import ROOT, as_series
+
+
+def run(program, *arguments, check=True, cwd=None, environment=None):
+    """A program of this environment, or of another; stdout holds stderr too."""
+    command = [str(Path(environment or Path(sys.executable).parent, program)), *map(str, arguments)]
+    done = subprocess.run(
+        command, cwd=cwd, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    )
+    assert not check or done.returncode == 0, done.stdout[-6000:]
+    return done
+
+
+def create(folder, rows=None, **variables):
+    """A project with `rows` as data/rows.csv, and vars given without their prefix."""
+    create_project(folder, demo=False)
+    if rows is not None:
+        rows.write_csv(folder / "data" / "rows.csv")
+    configure(folder, **variables)
+    return folder
+
+
+def configure(folder, **variables):
+    file = folder / "dbt_project.yml"
+    project = yaml.safe_load(file.read_text())
+    project["vars"] |= {f"mortality_{name}": value for name, value in variables.items()}
+    file.write_text(yaml.safe_dump(project, sort_keys=False))
+
+
+def build(folder, *flags, check=True):
+    return run(
+        "mortality", "build", "--project-dir", folder, "--no-use-colors", *flags, check=check
+    )
+
+
+def query(folder, sql, *parameters):
+    """A polars frame from the published database."""
+    with duckdb.connect(folder / "output" / "mortality.duckdb", read_only=True) as published:
+        return published.execute(sql, parameters).pl()
+
+
+def denmark_rows():
+    return pl.read_csv(ROOT / "seeds" / "demo_denmark.csv", infer_schema_length=None)
+
+
+def tidy(*surfaces):
+    """Surfaces as the rows of an input file."""
+
+    def rows(s):
+        values = {"deaths": s.deaths, "exposure": s.exposure}
+        frame = pl.DataFrame(
+            {
+                "population": s.population,
+                "sex": s.sex,
+                "year": s.year,
+                "period_years": s.period_years,
+            }
+            | {"age": s.age, "age_width": s.width}
+            | (values if np.isfinite(s.deaths).any() else {"death_rate": s.rate})
+        )
+        return frame.fill_nan(None).with_columns(pl.col("age_width").replace(0, None))
+
+    return pl.concat([rows(as_series(surface)) for surface in surfaces], how="diagonal")
