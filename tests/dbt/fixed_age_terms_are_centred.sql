@@ -1,0 +1,10 @@
+-- The first age term is 1 and the others average 0, so that k1 alone carries the level.
+select model, population, sex, component, avg(b_x) as mean
+from {{ ref('age_parameters') }}
+inner join {{ ref('fit_summary') }} using (model, population, sex)
+where method in ('apc', 'cbd', 'm7', 'plat')
+group by all
+having not case
+    when component = 1 then min(b_x) = 1 and max(b_x) = 1
+    else abs(avg(b_x)) <= 1e-9 * avg(abs(b_x))
+end
