@@ -90,12 +90,13 @@ def export(
     file: Path,
     project_dir: ProjectDir = Path(),
     wide: Annotated[bool, typer.Option("--wide", help="Rates as age by year.")] = False,
+    value: Annotated[str | None, typer.Option(help="The column that --wide lays out.")] = None,
 ) -> None:
     """Write a published table as CSV or xlsx."""
     from mortality_udfs.warehouse.export import export as export_table
 
-    export_table(require_project(project_dir), table, file, wide)
-    print(f"Wrote {file}")
+    rows = export_table(require_project(project_dir), table, file, wide, value)
+    print(f"Wrote {rows:,} rows to {file}")
 
 
 @app.command()

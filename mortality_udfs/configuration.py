@@ -1,6 +1,8 @@
 """From raw dbt vars to `Settings`, or to a message that names the var and the nearest choice."""
 
+import json
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import ValidationError
@@ -12,6 +14,8 @@ from mortality_udfs.settings import Backtest, ModelOptions, Settings
 
 PREFIX = "mortality_"
 VAR_NAMES = tuple(PREFIX + name for name in Settings.model_fields)
+
+SCALARS = {"horizon", "paths", "seed", "valuation_year", "workers", "backtest"}
 
 EVERY_METHOD = {
     *("method", "first_year", "last_year", "min_age", "max_age"),
@@ -25,6 +29,11 @@ def parse_settings(variables: Mapping[str, Any], populations: Collection[str] = 
     for name in ours.keys() - set(VAR_NAMES):
         raise SettingsError(f"There is no setting '{name}'. {suggest(name, VAR_NAMES)}")
     given = {name.removeprefix(PREFIX): value for name, value in ours.items() if value is not None}
+    for name in given.keys() & SCALARS:  # `env_var` in dbt_project.yml can only give text.
+        with suppress(ValueError):
+            given[name] = (
+                json.loads(given[name].lower()) if isinstance(given[name], str) else given[name]
+            )
     if isinstance(given.get("models"), dict):
         given["models"] = {name: _with_method(name, o) for name, o in given["models"].items()}
     try:

@@ -112,7 +112,7 @@ def on_grid(series: Series, years: Ints, step: int, ages: Ints, widths: Ints) ->
 
     def total(values: Floats | Ints | Mask) -> Floats:
         sums = np.bincount(position, values, len(years) * len(ages))
-        return sums.reshape(len(years), len(ages))
+        return np.asarray(sums, float).reshape(len(years), len(ages))
 
     # The oldest cells of an open group are often absent because nobody is alive in them.
     filled = np.where(

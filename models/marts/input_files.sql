@@ -11,3 +11,7 @@
         sha256(sum(md5_number_lower(cells::varchar))::varchar) as sha256
     from {{ ref('observed_rates') }} as cells
 {% endif %}
+
+union all
+select file, 'assumptions' as kind, sha256
+from {{ ref('stg_assumption_files') }}

@@ -7,6 +7,9 @@ findings as (
     select * from {{ ref('stg_input_findings') }}
 
     union all by name
+    select * from {{ ref('stg_assumption_findings') }}
+
+    union all by name
     select
         'info' as severity,
         code,

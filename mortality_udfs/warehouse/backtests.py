@@ -44,10 +44,12 @@ def run_backtests(node: Node, observed_rates: Any) -> Any:
     design = Backtest() if wanted is True else wanted
     series = read_series(observed_rates)
     models = plan.models(node.settings)
-    return node.build(SCHEMA, (job for model in models for job in _jobs(model, series, design)))
+    return node.build(
+        SCHEMA, (job for model in models for job in backtest_jobs(model, series, design))
+    )
 
 
-def _jobs(model: plan.Model, series: list[Series], design: Backtest) -> Iterator[Job]:
+def backtest_jobs(model: plan.Model, series: list[Series], design: Backtest) -> Iterator[Job]:
     origins = {one.key: backtest.origins(one, design) for one in series}
     years = sorted({year for each in origins.values() for year in each})
     borrowed = {year: model.ending_in(year).borrow(series) for year in years}

@@ -9,6 +9,7 @@ from dbt.adapters.duckdb.plugins import BasePlugin
 from dbt.adapters.duckdb.utils import SourceConfig
 from duckdb import DuckDBPyConnection
 
+from mortality_udfs.configuration import parse_settings
 from mortality_udfs.errors import InputError, SettingsError
 from mortality_udfs.reading import ISSUES, ROWS, read_data
 from mortality_udfs.warehouse.udfs import register_udfs
@@ -36,10 +37,7 @@ class Plugin(BasePlugin):
 def _read(entries: Any) -> dict[str, pl.DataFrame]:
     """A file that cannot be read becomes a finding, which stops the build without a traceback."""
     try:
-        if not isinstance(entries, dict) or not all(isinstance(e, dict) for e in entries.values()):
-            raise SettingsError(
-                "mortality_files must map each file to its options: {x.xlsx: {sheet: Deaths}}."
-            )
+        entries = parse_settings({"mortality_files": entries}).files
         reading = read_data(project_folder() / "data", entries)
     except (InputError, SettingsError) as error:
         finding = {"severity": "error", "code": "unreadable", "message": str(error)}

@@ -41,7 +41,7 @@ order by all
 
 def table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     """Every row and column in full, with numbers to the right."""
-    lines = [list(columns), *([_cell(value) for value in row] for row in rows)]
+    lines = [list(columns), *([plain(value) for value in row] for row in rows)]
     widths = [max(len(line[n]) for line in lines) for n in range(len(columns))]
     numeric = [any(isinstance(row[n], int | float) for row in rows) for n in range(len(columns))]
     lines.insert(1, ["-" * width for width in widths])
@@ -61,22 +61,22 @@ def summary(published: DuckDBPyConnection) -> str:
     columns, rows = [column[0] for column in result.description], result.fetchall()
     parts = [f"The model {model} gave no life table."]
     if rows:
-        parts = [f"Model {_cell(model)}, with 80% bands:", table(columns, rows[:SHOWN_SERIES])]
+        parts = [f"Model {plain(model)}, with 80% bands:", table(columns, rows[:SHOWN_SERIES])]
     if len(rows) > SHOWN_SERIES:
         parts.append(f"... and {len(rows) - SHOWN_SERIES} more series.")
     for status, count, reason in published.sql(
         "select status, count(*), mode(reason) from fit_summary where status != 'ok' group by 1"
     ).fetchall():
-        parts.append(f"Fits {status}: {count} (see fit_summary). Most often: {_cell(reason)}")
+        parts.append(f"Fits {status}: {count} (see fit_summary). Most often: {plain(reason)}")
     for count, message in published.sql(
         "select count(*), min(message) from input_issues where severity = 'warning' group by code"
     ).fetchall():
         more = f" ({count - 1} more like it in input_issues)" if count > 1 else ""
-        parts.append(f"Warning: {_cell(message)}{more}")
+        parts.append(f"Warning: {plain(message)}{more}")
     return "\n".join(parts)
 
 
-def _cell(value: object) -> str:
+def plain(value: object) -> str:
     """Control characters in a label would otherwise act on the terminal."""
     text = "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)

@@ -1,0 +1,1 @@
+update {table} set {column} = 'nan' where rowid = (select min(rowid) from {table})

@@ -1,0 +1,1 @@
+insert into input_issues (severity) values ('warning')

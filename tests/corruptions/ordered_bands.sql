@@ -1,0 +1,1 @@
+update {table} set lower_80 = upper_80 + 0.01

@@ -1,0 +1,1 @@
+insert into {table} from {table} limit 1
