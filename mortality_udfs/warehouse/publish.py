@@ -5,6 +5,7 @@ which a run becomes published; `_settle` tells from the files alone which side o
 process was on. The published database is never opened here, because a BI tool may have locked it.
 """
 
+import os
 from contextlib import suppress
 from pathlib import Path
 
@@ -60,7 +61,9 @@ def _settle(staged: Path, runs: Path) -> None:
 
 def _stage(build_database: Path, staged: Path, runs: Path) -> None:
     staging = staged.parent
-    with duckdb.connect(config={"temp_directory": str(staging / "spill")}) as connection:
+    limits = {"memory_limit": "2GB", "threads": str(min(os.cpu_count() or 1, 4))}
+    with duckdb.connect(config={"temp_directory": str(staging / "spill"), **limits}) as connection:
+        connection.execute("set enable_progress_bar = false")
         build = attach_passed_build(connection, build_database)
         names = _table_names(build)
         history.restore(connection, runs, staging.with_name("parquet"))

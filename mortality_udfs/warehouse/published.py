@@ -20,6 +20,7 @@ def open_published(project: Path) -> duckdb.DuckDBPyConnection:
     # duckdb.connect(path) would hand back the old run for as long as any connection of this
     # process still holds it. Attaching opens the file afresh.
     connection = duckdb.connect()
+    connection.execute("set enable_progress_bar = false")  # It would land in piped CSV.
     try:
         connection.execute(f"attach {literal(database)} as mortality (read_only); use mortality")
     except duckdb.Error as error:
