@@ -18,6 +18,7 @@ def rerun(demo, project, sql=""):
     if not database.exists():
         shutil.copy(demo / database.name, database)
     with duckdb.connect(database) as connection:
+        connection.execute("set enable_progress_bar = false")
         connection.execute(f"update mortality_build_stamp set invocation_id = uuid(); {sql}")
     return publish(project, database)
 
