@@ -4,6 +4,7 @@ python -m benchmarks.ungrouping $MORTALITY_TEST_DATA/panel
 """
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,15 @@ import polars as pl
 from mortality_udfs.actuarial.closure import choose_closure
 from mortality_udfs.actuarial.life_table import life_table
 from tests.support import surface_from_counts
+
+GRIDS = {
+    "Five-year groups to 85+": (85,),
+    "Five-year groups to 80+": (80,),
+    "Five-year groups to 75+": (75,),
+    "Ten-year groups to 85+": (85, 10),
+    "Single ages to 89, no more": (90, 1, False),
+    "Single ages to 79, no more": (80, 1, False),
+}
 
 
 def panel_counts(folder):
@@ -24,29 +34,31 @@ def panel_counts(folder):
             yield surface_from_counts(deaths, exposure, own["year"][0], range(deaths.shape[1]), sex)
 
 
-def annuity_at_60(surface, ages):
+def annuity_at_60(surface, ages, has_open_group=True):
     """Each year's `life_due` at 3%, after summing the counts into groups that start at `ages`."""
     counts = (np.add.reduceat(c, ages, axis=1) for c in (surface.deaths, surface.exposure))
     grouped = surface_from_counts(*counts, surface.years[0], ages)
-    rates = choose_closure(grouped).observed(grouped.rates)
+    if not has_open_group:
+        grouped = replace(grouped, ages=grouped.ages[:-1], widths=grouped.widths[:-1])
+    rates = choose_closure(grouped).observed(grouped.rates[:, : len(grouped.ages)])
     alive = life_table(rates, 0, surface.sex).survivors[:, 60:]
     return alive @ 1.03 ** -np.arange(61.0) / alive[:, 0]
 
 
-def annuity_errors(surface, top):
-    """Relative errors, by year, of five-year groups that end at `top`+."""
+def annuity_errors(surface, top, width=5, has_open_group=True):
+    """Relative errors, by year, of groups of `width` years that end at `top`."""
     single = annuity_at_60(surface, surface.ages[:101])
-    return annuity_at_60(surface, [0, 1, *range(5, top + 1, 5)]) / single - 1
+    return annuity_at_60(surface, [0, 1, *range(5, top + 1, width)], has_open_group) / single - 1
 
 
 def main(folder):
     surfaces = list(panel_counts(folder))
-    print("open group   mean  mean absolute  worst series  worst year")
-    for top in (85, 80, 75):
-        by_series = [annuity_errors(surface, top) for surface in surfaces]
+    print(f"{'ages':28}   mean  mean absolute  worst series  worst year")
+    for name, grid in GRIDS.items():
+        by_series = [annuity_errors(surface, *grid) for surface in surfaces]
         errors, worst = np.concatenate(by_series), max(np.abs(e).mean() for e in by_series)
         print(
-            f"{top:9}+ {errors.mean():+.2%} {np.abs(errors).mean():14.2%} {worst:13.2%} "
+            f"{name:28} {errors.mean():+.2%} {np.abs(errors).mean():14.2%} {worst:13.2%} "
             f"{np.abs(errors).max():11.2%}"
         )
 

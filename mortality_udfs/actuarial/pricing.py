@@ -17,7 +17,7 @@ from mortality_udfs.fit import Forecaster
 from mortality_udfs.noise import CENTRAL, Noise
 
 QUANTILES = {**BANDS, "upper_99_5": 0.995}
-LIVES_AT_ONCE = 64_000
+LIVES_AT_ONCE = 200_000
 """Ages times paths. More are priced in turns, so that memory stays bounded."""
 
 
@@ -90,7 +90,8 @@ def _price(
         for (_, older), closure in zip(people, closures, strict=True):
             known = range(closure.first_age, LAST_AGE + 1)
             if not (inside := np.isin(ages + older, known)).all():
-                found.append(Unpriced(_outside(ages[~inside] + older, "the life table", known)))
+                name = "the second life's table" if older else "the life table"
+                found.append(Unpriced(_outside(ages[~inside] + older, name, known)))
             ages = ages[inside]
         turn = max(1, LIVES_AT_ONCE // request.noise.paths)
         for start in range(0, len(ages), turn):

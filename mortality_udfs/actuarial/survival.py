@@ -15,8 +15,6 @@ from mortality_udfs.noise import Noise
 from mortality_udfs.projection import central_log_rates, simulated_log_rates
 
 BASES = ("period", "cohort")
-SMALLEST_PROBABILITY = 1e-7
-"""Single precision cannot tell a smaller q from 0, and improvement is a ratio of two of them."""
 
 
 @dataclass(frozen=True)
@@ -39,20 +37,21 @@ class Lives:
         """The chances of surviving 0 to K years, (K + 1, N, P); P is 1 for a static table."""
         yearly = self.yearly[basis]
         if table is not None:
-            dying = table.by_age()[self.attained][..., None]
+            yearly = 1 - table.by_age()[self.attained][..., None]
             if basis == "cohort":
-                dying = scale(dying.astype(yearly.dtype), self._improvement(table))
-            yearly = 1 - dying
+                relative_rate = self._relative_rate(table)
+                yearly = yearly.astype(relative_rate.dtype) ** relative_rate
         if multiplier != 1:
-            yearly = 1 - scale(1 - yearly, multiplier)
+            # A q of 1 ends a table, and stays 1.
+            yearly = np.where(yearly > 0, np.maximum(1 - multiplier * (1 - yearly), 0), 0)
         survival = np.ones((len(yearly) + 1, *yearly.shape[1:]), yearly.dtype)
         # A loop over years is several times quicker than cumprod along the first axis.
         for year, chance in enumerate(yearly):
             np.multiply(survival[year], chance, out=survival[year + 1])
         return survival
 
-    def _improvement(self, table: BaseTable) -> Floats:
-        """The model's q in each year of each life, over its q at that age in the base year."""
+    def _relative_rate(self, table: BaseTable) -> Floats:
+        """The model's m in each year of each life, over its m at that age in the base year."""
         first_year = self.forecaster.surface.years[0]
         try:
             years = range(table.base_year, table.base_year + 1)
@@ -63,8 +62,8 @@ class Lives:
                 f"improvement for the years before its fit (from {first_year}). Set an earlier "
                 "first_year, or use a later table."
             ) from error
-        then = np.maximum(1 - then, SMALLEST_PROBABILITY)[self.attained - self.closure.first_age]
-        return np.asarray(np.maximum(1 - self.yearly["cohort"], SMALLEST_PROBABILITY) / then)
+        then = _hazard(then)[self.attained - self.closure.first_age]
+        return np.asarray(_hazard(self.yearly["cohort"]) / then)
 
 
 def follow_lives(
@@ -83,9 +82,9 @@ def follow_lives(
     return Lives(forecaster, closure, noise, attained, {"period": period, "cohort": cohort})
 
 
-def scale(death_probability: Floats, factor: Floats | float) -> Floats:
-    """q times a factor, never above 1. A q of 1 ends a table, and stays 1."""
-    return np.where(death_probability < 1, np.minimum(death_probability * factor, 1), 1)
+def _hazard(chance: Floats) -> Floats:
+    """m from 1 - q, kept finite and above zero in single precision."""
+    return np.asarray(-np.log(chance.clip(1e-30, 1 - 1e-7)))
 
 
 def _by_year(

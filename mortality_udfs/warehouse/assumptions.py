@@ -14,7 +14,6 @@ from mortality_udfs.settings import Settings
 from mortality_udfs.warehouse.tables import INTEGER, INTEGERS, NUMBER, NUMBERS, TEXT
 from mortality_udfs.warehouse.variables import project_folder
 
-
 LISTS = {
     "products": {"name": TEXT, "timing": TEXT, "escalation": NUMBER}
     | dict.fromkeys(("payments_per_year", "deferral_months", "term_months"), INTEGER)

@@ -117,9 +117,9 @@ def test_a_final_certain_death_is_neither_stressed_nor_improved(tmp_path):
 
 @pytest.mark.parametrize("base_year", [1985, 2002, 2010])
 def test_a_base_table_improves_at_the_models_pace_from_its_own_year(tmp_path, base_year):
-    own = np.append(0.7 * central_probabilities(base_year)[0, :-1], 1)
+    own = 1 - (1 - central_probabilities(base_year)[0]) ** 0.7
     prices = priced(on_table(tmp_path, own, 20, year=base_year))
-    dying = 0.7 * central_probabilities(2003).diagonal(45)[:-1]
+    dying = 1 - (1 - central_probabilities(2003).diagonal(45)) ** 0.7
     cohort = pick(prices, basis="cohort")
     assert cohort.central == pytest.approx([life_due(dying)], rel=1e-12)
     assert cohort.quantiles[0] < cohort.central < cohort.quantiles[1]

@@ -48,9 +48,10 @@ lives as (
         coalesce(product(1 - dying) over earlier, 1) as alive
     from years
     inner join {{ ref('life_tables') }} as tables
-        on years.model = tables.model and years.population = tables.population and years.sex = tables.sex
-        and years.age + years.elapsed = tables.age
-        and years.valuation_year + if(years.basis = 'cohort', years.elapsed, 0) = tables.year
+        on
+            years.model = tables.model and years.population = tables.population and years.sex = tables.sex
+            and years.age + years.elapsed = tables.age
+            and years.valuation_year + if(years.basis = 'cohort', years.elapsed, 0) = tables.year
     window earlier as (
         partition by years.model, years.population, years.sex, years.basis, years.scenario, years.age
         order by years.elapsed rows between unbounded preceding and 1 preceding

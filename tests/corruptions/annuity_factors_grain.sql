@@ -1,1 +1,0 @@
-insert into annuity_factors from annuity_factors limit 1

@@ -1,1 +1,0 @@
-update discount_factors set discount_factor = null where term = 10

@@ -1,1 +1,0 @@
-insert into discount_factors from discount_factors limit 1

@@ -1,1 +1,0 @@
-update dynamic_vs_static set dynamic_factor = 'nan' where age = 70

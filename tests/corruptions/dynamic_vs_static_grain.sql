@@ -1,1 +1,0 @@
-insert into dynamic_vs_static from dynamic_vs_static limit 1
