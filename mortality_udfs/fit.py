@@ -90,9 +90,8 @@ class Pool:
         for layer, member in zip(stack, self.members, strict=True):
             rows = min(len(layer), len(member.surface.years))
             layer[-rows:] = member.fitted()[-rows:]
-        return np.asarray(
-            np.ma.average(np.ma.masked_invalid(stack), 0, self.weights).filled(np.nan)
-        )
+        mean = np.ma.average(np.ma.masked_invalid(stack), 0, self.weights)
+        return np.asarray(np.ma.filled(mean, np.nan))
 
 
 Forecaster = Fit | Pool

@@ -120,8 +120,9 @@ def improvements(forecaster: Forecaster, closure: Closure, last_year: int) -> tu
     years = range(max(int(fit.surface.years[0]) for fit in fits), last_year + 1)
     log_rates = central_log_rates(forecaster, years)
     before = log_rates[:-1].copy()
-    jumps = [fit.jump for fit in fits if fit.jump is not None]
-    before[forecaster.surface.last_year - years.start] += np.sum(jumps, axis=0) / len(fits)
+    jumps = [np.zeros(len(fit.level)) if fit.jump is None else fit.jump for fit in fits]
+    weights = forecaster.weights if isinstance(forecaster, Pool) else None
+    before[forecaster.surface.last_year - years.start] += np.average(jumps, 0, weights)
     ratio = closure.rates(log_rates[1:, :, None]) / closure.rates(before[..., None])
     return years[1:], 1 - ratio[..., 0]
 

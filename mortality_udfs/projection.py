@@ -135,7 +135,7 @@ def _draw(fit: Fit, years: range, noise: Noise) -> _Drawn:
             f"The year {years.start} lies before the fit's first year, {surface.years[0]}. "
             "Set a later mortality_valuation_year or an earlier first_year."
         )
-    dtype = np.float64 if noise.is_central else np.float32
+    dtype: type[np.floating] = np.float64 if noise.is_central else np.float32
     calendar = np.array(years)[:, None]
     jump = 0.0 if fit.jump is None else fit.jump
     level = fit.level + (calendar > surface.last_year) * jump

@@ -48,7 +48,7 @@ def build(folder, *flags, check=True):
 def query(folder, sql, *parameters):
     """A polars frame from the published database."""
     with duckdb.connect(folder / "output" / "mortality.duckdb", read_only=True) as published:
-        return published.execute(sql, parameters).pl()
+        return published.sql(sql, params=parameters or None).pl()
 
 
 def denmark_rows():

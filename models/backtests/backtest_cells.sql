@@ -31,10 +31,11 @@ errors as (
 widened as (
     select
         *,
-        {% for level, z in [(80, 1.2815515655446004), (90, 1.6448536269514722), (95, 1.959963984540054)] %}
-            -sqrt(ln(lower_{{ level }} / forecast) ** 2 + {{ z * z }} * poisson_variance) as low_{{ level }},
-            sqrt(ln(upper_{{ level }} / forecast) ** 2 + {{ z * z }} * poisson_variance) as high_{{ level }},
-        {% endfor %}
+    {% for level, z in [(80, 1.2815515655446004), (90, 1.6448536269514722), (95, 1.959963984540054)] %}
+        -sqrt(ln(lower_{{ level }} / forecast) ** 2 + {{ z * z }} * poisson_variance) as low_{{ level }},
+        sqrt(ln(upper_{{ level }} / forecast) ** 2 + {{ z * z }} * poisson_variance) as high_{{ level }}
+        {{- ',' if not loop.last }}
+    {% endfor %}
     from errors
 )
 
@@ -48,9 +49,10 @@ select
     observed,
     error,
     log_error,
-    {% for level in [80, 90, 95] %}
-        (log_error between low_{{ level }} and high_{{ level }})::integer as covered_{{ level }},
-        high_{{ level }} - low_{{ level }} + {{ 200 / (100 - level) }}
-        * abs(log_error - least(greatest(log_error, low_{{ level }}), high_{{ level }})) as interval_score_{{ level }},
-    {% endfor %}
+{% for level in [80, 90, 95] %}
+    (log_error between low_{{ level }} and high_{{ level }})::integer as covered_{{ level }},
+    high_{{ level }} - low_{{ level }} + {{ 200 / (100 - level) }}
+    * abs(log_error - least(greatest(log_error, low_{{ level }}), high_{{ level }})) as interval_score_{{ level }}
+    {{- ',' if not loop.last }}
+{% endfor %}
 from widened

@@ -8,8 +8,8 @@
         {{ mortality.text_literal(input) }} as file,
         'data' as kind,
         -- A sum of the rows' hashes does not depend on their order.
-        sha256(sum(md5_number_lower(cells::varchar))::varchar) as sha256
-    from {{ ref('observed_rates') }} as cells
+        sha256(sum(md5_number_lower(row(*columns(*))::varchar))::varchar) as sha256
+    from {{ ref('observed_rates') }}
 {% endif %}
 
 union all

@@ -49,4 +49,4 @@ findings as (
 
 select severity, code, file, line, population, sex, year, age, message
 from findings
-order by severity desc, code, population, sex, year
+order by severity = 'info', code, population, sex, year

@@ -58,7 +58,9 @@ problems as (
         'this cell is also in ' || concat_ws(', line ', previous_file, previous_line)
         || ', with other values. Remove one, or give them different population names.'
     from neighbours
-    where age = previous_age and [period_years, age_width, deaths, exposure, death_rate] is distinct from previous_values
+    where
+        age = previous_age
+        and [period_years, age_width, deaths, exposure, death_rate] is distinct from previous_values
 
     union all
     select

@@ -49,6 +49,6 @@ def fit_random_walk(scores: Floats) -> RandomWalk:
     drift = (scores[known[-1]] - scores[known[0]]) / span
     lengths = np.diff(known)[:, None]
     shocks = (np.diff(scores[known], axis=0) - lengths * drift) / np.sqrt(lengths)
-    triangle = np.linalg.qr(shocks / np.sqrt(len(shocks) - 1), mode="r")
+    triangle = np.asarray(np.linalg.qr(shocks / np.sqrt(len(shocks) - 1), mode="r"))
     root = triangle.T * np.where(np.diag(triangle) < 0, -1, 1)
     return RandomWalk(scores[known[-1]], int(len(scores) - 1 - known[-1]), drift, root, span)

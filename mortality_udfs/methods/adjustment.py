@@ -33,8 +33,8 @@ def adjust(component: Component, surface: Surface, log_rates: Floats, target: st
     unsolved = np.isnan(k) & (surface.year_weights > 0)
     if unsolved.any():
         raise FitError(
-            f"No k_t matches `adjust: {target}` in {surface.years[unsolved][0]}. "
-            "Use `adjust: none`, or give that year a weight of 0."
+            f"No k_t matches `adjust: {target}` in {surface.years[unsolved][0]}, as can happen "
+            "when rates rise at some ages and fall at others. Use `adjust: deaths_by_age`."
         )
     return replace(component, k=np.where(np.isnan(k), component.k, k)).centred()
 

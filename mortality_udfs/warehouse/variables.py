@@ -50,7 +50,7 @@ def project_folder() -> Path:
 def running_config() -> Any:
     from dbt.adapters.factory import get_adapter_by_type  # Workers must not import dbt.
 
-    return get_adapter_by_type("duckdb").config
+    return get_adapter_by_type("duckdb").config  # type: ignore[no-untyped-call]
 
 
 def visible_variables(

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := -m pip install --quiet --disable-pip-version-check
+
+.PHONY: run test lint
+
+## Build and publish the demo.
+run: .venv/installed
+	$(BIN)/mortality build --project-dir dbt_project
+
+## The whole test suite. Tests that need outside data skip unless MORTALITY_TEST_DATA is set.
+test: .venv/installed-dev .venv/old-duckdb/installed
+	MORTALITY_OLD_DUCKDB_PYTHON="$$(find "$(CURDIR)/.venv/old-duckdb" -path "*/bin/python")" OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/python -m pytest -q -rs -n 2 --dist worksteal
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/sqlfluff lint models tests/dbt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into .venv/, which takes a minute or two."
+	$(BIN)/python $(INSTALL) -c constraints.txt -e .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python $(INSTALL) -c constraints.txt -e '.[dev,dask]'
+	@touch .venv/installed $@
+
+# The published file is tested with the DuckDB that BI drivers bundle. duckdb-engine cannot list
+# columns with a later SQLAlchemy. DuckDB 1.1 has no wheel past Python 3.13; those tests then skip.
+.venv/old-duckdb/installed: | $(BIN)/python
+	$(BIN)/python -m venv .venv/old-duckdb
+	.venv/old-duckdb/bin/python $(INSTALL) --only-binary duckdb duckdb==1.1.3 duckdb-engine 'sqlalchemy<2.0.45' \
+		|| rm -r .venv/old-duckdb/bin
+	@touch $@

@@ -1,0 +1,3 @@
+"""The one flag of dbt's that a model reads."""
+
+FULL_REFRESH = False
