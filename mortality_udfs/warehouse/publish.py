@@ -23,15 +23,18 @@ __all__ = ["NotPublishable", "open_published", "publish"]
 STORAGE_VERSION = "v1.0.0"  # The oldest that BI drivers still need.
 
 
-def publish(project: Path, build_database: Path) -> Path:
-    """Publish the build and return the published file. The caller holds `project_lock`."""
+def publish(project: Path, build_database: Path, built_by: str | None = None) -> Path:
+    """Publish the build and return the published file. The caller holds `project_lock`.
+
+    `built_by` is the id of the dbt invocation that must have made the build, if one just ran.
+    """
     database = published_file(project)
     staging = database.with_name(".staging")
     staged = staging / database.name
     runs = project / "history"
     try:
         _settle(staged, runs)
-        _stage(build_database, staged, runs)
+        _stage(build_database, built_by, staged, runs)
         _commit(staged, database)
     except (OSError, duckdb.Error) as error:
         raise MortalityError(
@@ -59,12 +62,14 @@ def _settle(staged: Path, runs: Path) -> None:
     atomic.remove(staging)
 
 
-def _stage(build_database: Path, staged: Path, runs: Path) -> None:
+def _stage(build_database: Path, built_by: str | None, staged: Path, runs: Path) -> None:
     staging = staged.parent
     limits = {"memory_limit": "2GB", "threads": str(min(os.cpu_count() or 1, 4))}
     with duckdb.connect(config={"temp_directory": str(staging / "spill"), **limits}) as connection:
         connection.execute("set enable_progress_bar = false")
         build = attach_passed_build(connection, build_database)
+        if built_by not in (None, build.invocation_id):
+            raise NotPublishable("this build selected none of the models that are published")
         names = _table_names(build)
         history.restore(connection, runs, staging.with_name("parquet"))
         (staging / "parquet").mkdir(parents=True)

@@ -101,3 +101,8 @@ def test_a_file_that_windows_will_not_replace(tmp_path, monkeypatch, held, messa
     assert query(tmp_path, FACTOR) == [(factor,)]
     publish(tmp_path, database)
     assert query(tmp_path, "select run from runs") == [(1,), (2,)]
+
+
+def test_a_build_that_selected_nothing_does_not_pass_off_the_one_before(tmp_path):
+    with pytest.raises(NotPublishable, match="selected none"):
+        publish(tmp_path, build(tmp_path), built_by="a later invocation")
