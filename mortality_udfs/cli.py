@@ -130,7 +130,8 @@ def _run_and_publish(folder: Path, command: str, flags: list[str], wait: float) 
 
     project = require_project(folder)
     with project_lock(project, wait):
-        file = publish_build(project, run_dbt(project, command, flags))
+        database, invocation = run_dbt(project, command, flags)
+        file = publish_build(project, database, invocation if command == "build" else None)
         with open_published(project) as published:
             print(f"\n{report.summary(published)}\n\nPublished {file}")
     program = _shell(Path(sys.argv[0])) if Path(sys.argv[0]).name == "mortality" else "mortality"

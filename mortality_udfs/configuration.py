@@ -104,6 +104,8 @@ def _option_problems(options: ModelOptions) -> Iterator[str]:
         allowed = {"method", "members", *ensemble.SHARED_OPTIONS}
     else:
         allowed = EVERY_METHOD | methods.method(options.method).options
+    if options.method == "recent_trend":  # Its fading trend is the method.
+        allowed = allowed - {"index_model", "arima_order", "neural_input"}
     if options.jump_off == "smoothed":
         allowed = allowed | {"monotone_from"}
     for option in sorted(options.model_fields_set - allowed):

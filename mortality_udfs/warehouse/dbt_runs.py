@@ -12,10 +12,11 @@ from mortality_udfs.warehouse.variables import running_config
 PATH_FLAGS = ("--profiles-dir", "--state", "--defer-state")
 
 
-def run_dbt(project: Path, command: str, flags: Sequence[str]) -> Path:
-    """Run `dbt <command>`, after `dbt deps` if that is needed. Returns the build database."""
+def run_dbt(project: Path, command: str, flags: Sequence[str]) -> tuple[Path, str]:
+    """Run `dbt <command>`, after `dbt deps` if needed. Returns the database and the run's id."""
     os.environ["DBT_SEND_ANONYMOUS_USAGE_STATS"] = "false"  # Users' data are confidential.
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
+    from dbt_common.invocation import get_invocation_id
 
     # These name places as seen from the user's folder, which is about to change.
     flags = [
@@ -29,7 +30,7 @@ def run_dbt(project: Path, command: str, flags: Sequence[str]) -> Path:
             _invoke([command, *flags])
         finally:
             DuckDBConnectionManager.close_all_connections()  # type: ignore[no-untyped-call]
-        return Path(running_config().credentials.path).resolve()
+        return Path(running_config().credentials.path).resolve(), get_invocation_id()
 
 
 def _invoke(arguments: list[str]) -> None:
