@@ -3,7 +3,9 @@
 import numpy as np
 
 from mortality_udfs.fit import Factor, Fit
-from mortality_udfs.indices import fit_indices
+from mortality_udfs.indices import discount_years, fit_indices
+from mortality_udfs.indices.base import IndexModel
+from mortality_udfs.indices.noisy_walk import fit_noisy_walk
 from mortality_udfs.methods import sparse
 from mortality_udfs.methods.base import Method, Task
 
@@ -13,9 +15,11 @@ def fit(task: Task) -> list[Fit]:
     log_rates, notes = sparse.log_rates(surface)
     level = np.nanmean(log_rates, axis=0)
     scores = log_rates - level
-    # The ages' shocks keep their observed correlation. That changes no band on a rate, but
-    # independent ages would cancel, and make bands on life expectancy far too narrow.
-    model = fit_indices(scores, surface.year_weights, options.index_model or "random_walk", options)
+    model: IndexModel
+    if options.index_model in (None, "random_walk"):
+        model = fit_noisy_walk(discount_years(scores, surface.year_weights))
+    else:
+        model = fit_indices(scores, surface.year_weights, options.index_model, options)
     factor = Factor(np.eye(len(level)), scores, model, surface.key, published=False)
     return [Fit(surface, level, (factor,), notes=notes)]
 

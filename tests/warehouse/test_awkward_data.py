@@ -69,7 +69,7 @@ def test_every_default_model_is_near_the_truth(awkward, population):
         population,
     )
     tolerance = 1.5 if population == "small" else 0.5
-    assert len(found) == 6
+    assert len(found) == (5 if population == "periods" else 6)  # Six rows train no network.
     assert dict(found.rows()) == pytest.approx(dict.fromkeys(found["model"], truth), abs=tolerance)
 
 
@@ -83,6 +83,7 @@ def test_what_is_not_fitted_has_a_reason_and_raises_a_warning(awkward):
     assert sorted(query(awkward, unfitted).rows()) == [
         ("lone", "skipped", 1),
         ("no deaths", "failed", 6),
+        ("periods", "skipped", 2),
         ("short", "skipped", 12),
     ]
     assert "Warning in test every_fit_succeeded" in (awkward / "build.log").read_text()

@@ -1,0 +1,40 @@
+"""The baseline, and the walks behind it."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from mortality_udfs.indices.noisy_walk import fit_noisy_walk
+from mortality_udfs.indices.random_walk import fit_random_walk
+from mortality_udfs.noise import Noise
+from mortality_udfs.outlook import outlook
+from mortality_udfs.projection import central_log_rates
+from tests.support import denmark, forecasters
+
+
+def test_each_age_goes_on_from_its_last_rate_at_its_mean_pace():
+    observed = np.log(denmark("male").rates)
+    (fit,) = forecasters([denmark("male")], {"method": "random_walk"})
+    expected = observed[-1] + 10 * (observed[-1] - observed[0]) / 28
+    assert_allclose(central_log_rates(fit, range(2012, 2013))[0], expected)
+
+
+def test_noise_in_childrens_rates_does_not_swamp_life_expectancy():
+    (fit,) = forecasters([denmark("female", last_year=2012)], {"method": "random_walk"})
+    seen = outlook(fit, 50, Noise(200, 1)).period_expectancy
+    assert 75 < seen.bands[4, -1, 0] < seen.central[-1, 0] < seen.bands[5, -1, 0] < 95
+
+
+def test_lasting_shocks_and_noise_are_recovered():
+    random = np.random.default_rng(0)
+    walks = random.normal(-0.02, 0.05, (600, 40)).cumsum(axis=0)
+    model = fit_noisy_walk(walks + random.normal(0, 0.1, walks.shape))
+    assert np.mean([each.sigma for each in model.describe()]) == pytest.approx(0.05, rel=0.05)
+    assert model.noise.mean() == pytest.approx(0.1, rel=0.05)
+
+
+def test_a_change_over_missing_years_counts_as_several_steps():
+    walks = np.random.default_rng(0).normal(-1, 2, (5001, 1)).cumsum(axis=0)
+    walks[np.arange(5001) % 5 > 0] = np.nan
+    (summary,) = fit_random_walk(walks).describe()
+    assert (summary.drift, summary.sigma) == pytest.approx((-1, 2), rel=0.06)
