@@ -11,7 +11,7 @@ import duckdb
 from mortality_udfs.errors import MortalityError
 from mortality_udfs.warehouse import atomic
 from mortality_udfs.warehouse.gate import NotPublishable
-from mortality_udfs.warehouse.quoting import literal
+from mortality_udfs.warehouse.quoting import identifier, literal
 
 FORMAT_VERSION = 1
 KEPT = ("runs", "fit_history", "annuity_history")
@@ -71,7 +71,26 @@ def create_tables(
     changes = (SQL / "annuity_changes.sql").read_text(encoding="utf-8")
     connection.execute(f"create table annuity_changes as {changes}")
     connection.execute((SQL / "comments.sql").read_text(encoding="utf-8"))
+    _inherit_comments(connection)
     return run if is_new else None
+
+
+def _inherit_comments(connection: duckdb.DuckDBPyConnection) -> None:
+    """A column that is copied from a mart keeps that mart's description."""
+    found = connection.execute(
+        """
+        with here as (from duckdb_columns() where database_name = current_database())
+        select bare.table_name, column_name, arg_min(source.comment, source.table_name)
+        from here as bare join here as source using (column_name)
+        where list_contains($tables, bare.table_name) and bare.comment is null
+            and source.table_name in ('annuity_factors', 'fit_summary', 'runs')
+            and source.comment is not null
+        group by all
+        """,
+        {"tables": list(TABLES)},
+    ).fetchall()
+    for table, column, comment in found:
+        connection.execute(f"comment on column {identifier(table, column)} is {literal(comment)}")
 
 
 def write_pending(

@@ -13,6 +13,8 @@ comment on column runs.format_version is 'The layout in which this run is kept i
 comment on table fit_history is 'The options and the hash of the data of every fit of every run.';
 comment on table annuity_history is 'Annuity factors and life expectancy of every run.';
 
+comment on column annuity_history.assumptions_hash is 'A hash of this product, curve and scenario.';
+
 comment on table annuity_changes is 'How each annuity factor moved since the previous run, and why.';
 comment on column annuity_changes.change is 'The annuity factor less the previous one.';
 comment on column annuity_changes.relative_change is 'The change as a fraction of the previous factor.';
@@ -23,3 +25,7 @@ comment on column annuity_changes.settings_changed is 'A setting that bears on t
 comment on column annuity_changes.assumptions_changed is 'This product, curve or scenario was redefined.';
 comment on column annuity_changes.version_changed is 'Another version of mortality built this run.';
 comment on column annuity_changes.reason is 'new, removed, unchanged, or a list of what changed.';
+comment on column annuity_changes.previous_run is 'The run compared with.';
+comment on column annuity_changes.previous_valuation_year is 'Its valuation year.';
+comment on column annuity_changes.previous_annuity_factor is 'Its annuity factor.';
+comment on column annuity_changes.previous_life_expectancy is 'Its life expectancy, in years.';
