@@ -1,7 +1,8 @@
 """The ensemble: several methods fitted to the same years and ages, with their paths pooled."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -52,20 +53,22 @@ def fit_ensemble(
     finder = _under(options, DEFAULT_MEMBERS["recent_trend"])
     lent = next((borrowed.get(name) for name in chosen if chosen[name] == finder), None)
     found = {o.series.key: o for o in fit_series(series, finder, settings, lent)}
-    fitted = {
-        name: found
-        if member == finder
-        else _fit_member(series, member, settings, borrowed.get(name), found)
-        for name, member in chosen.items()
-    }
+
+    @cache  # A default member is fitted only if some series turns out to need it.
+    def fitted(name: str) -> Mapping[tuple[str, str], Outcome]:
+        if chosen[name] == finder:
+            return found
+        return _fit_member(series, chosen[name], settings, borrowed.get(name), found)
+
     outcomes = []
     for one in series:
-        own = {name: each[one.key] for name, each in fitted.items()}
         try:
             (surface,) = surfaces_for([one], options, settings)
-            weights = dict.fromkeys(chosen, 1.0)
             if options.members is None:
-                own, weights = _defaults_for(surface, own), DEFAULT_WEIGHTS
+                own, weights = _defaults_for(one, surface, fitted), DEFAULT_WEIGHTS
+            else:
+                own = {name: fitted(name)[one.key] for name in chosen}
+                weights = dict.fromkeys(chosen, 1.0)
             pool = _pool(surface, own, weights, _shock_notes(found[one.key]))
             outcomes.append(Outcome(one, "ok", None, pool))
         except (NotApplicable, FitError) as error:
@@ -124,21 +127,23 @@ def _with_excess(outcome: Outcome, found: Outcome) -> Outcome:
     return replace(outcome, forecaster=extended(fit))
 
 
-def _defaults_for(surface: Surface, outcomes: dict[str, Outcome]) -> dict[str, Outcome]:
+def _defaults_for(
+    series: Series, surface: Surface, fitted: Callable[[str], Mapping[tuple[str, str], Outcome]]
+) -> dict[str, Outcome]:
     """The recent trend, and one functional model if the series has deaths enough.
 
     The coherent one comes first, since under the other the sexes can drift apart without limit.
     """
-    coherent = outcomes["recent_product_ratio"].forecaster
-    is_usable = isinstance(coherent, Fit) and _aligned(coherent, surface)
-    name = "recent_product_ratio" if is_usable else "recent_functional"
-    second = outcomes[name]
+    trend = {"recent_trend": fitted("recent_trend")[series.key]}
     by_row = cells_of(surface).deaths.sum(axis=1)[surface.year_weights > 0]
     deaths = float(np.median(by_row)) / surface.step
     if deaths < FEWEST_DEATHS:
         reason = f"It needs {FEWEST_DEATHS} deaths a year, and the series has about {deaths:.0f}."
-        second = Outcome(second.series, "skipped", reason)
-    return {"recent_trend": outcomes["recent_trend"], name: second}
+        return trend | {"The functional member": Outcome(series, "skipped", reason)}
+    coherent = fitted("recent_product_ratio")[series.key].forecaster
+    is_usable = isinstance(coherent, Fit) and _aligned(coherent, surface)
+    name = "recent_product_ratio" if is_usable else "recent_functional"
+    return trend | {name: fitted(name)[series.key]}
 
 
 def _aligned(fit: Fit, surface: Surface) -> bool:

@@ -53,16 +53,18 @@ class Expectancies:
 
     def add(self, block: range, log_rates: Floats) -> None:
         """The cohort values are whole once the blocks have run to `last_cohort_year`."""
-        survival, lived = year_of_life(
-            self.closure.rates(log_rates), self.closure.first_age, self.sex
-        )
+        # Past the last forecast year no cohort sets out, so ever more of the young ages are empty.
+        closure = self.closure.from_age(self.closure.first_age + block.start - self.years[-1])
+        dropped = closure.first_age - self.closure.first_age
+        rates = closure.rates(log_rates[:, dropped:])
+        survival, lived = year_of_life(rates, closure.first_age, self.sex)
         first = block.start - self.years.start
         if (kept := min(len(block), len(self.years) - first)) > 0:
             self.period[first : first + kept] = period_expectancy(
                 survival[:kept], lived[:kept], self.positions
             )
         for row in range(len(block)):
-            for column, position in enumerate(self.positions):
+            for column, position in enumerate(np.subtract(self.positions, dropped)):
                 # The cohort that set out in year c has now reached `position + elapsed - c`.
                 elapsed = first + row
                 oldest = min(position + elapsed, survival.shape[1] - 1)

@@ -11,8 +11,8 @@ from mortality_udfs.fit import Factor, Fit, Forecaster, Pool
 from mortality_udfs.noise import CENTRAL, Noise
 from mortality_udfs.surface import Surface
 
-BLOCK_CELLS = 250_000
-"""Paths are made a few years at a time: a block this size stays in the processor's cache."""
+BLOCK_CELLS = 1_000_000
+"""Paths are made a few years at a time. Smaller blocks pay for Python's loops, larger for memory."""
 
 
 def model_noise(seed: int, model: str, paths: int) -> Noise:

@@ -1,7 +1,7 @@
 """From rates at a surface's own ages to rates at every single age up to 120."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -72,6 +72,12 @@ class Closure:
         is_smooth = bool(self.widths[-1] > 1)
         kannisto.old_age_rates(closed, is_smooth, open_rate, self.growth, out=result[:, count:])
         return result
+
+    def from_age(self, age: int) -> "Closure":
+        """The same closure without as many of the ages below `age` as the older ones can spare."""
+        spare = len(self.widths) - kannisto.fitted_ages(len(self.widths))
+        dropped = 0 if self.ungrouping else max(0, min(age - self.first_age, spare))
+        return replace(self, ages=self.ages[dropped:], widths=self.widths[dropped:])
 
     def observed(self, rates: Floats) -> Floats:
         """History (T, single ages) from rates (T, X) that may be zero or NaN.

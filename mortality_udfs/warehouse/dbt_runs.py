@@ -1,5 +1,6 @@
 """Running dbt in this process, so that no child outlives a killed build with its database open."""
 
+import gc
 import os
 from collections.abc import Sequence
 from contextlib import chdir
@@ -15,6 +16,9 @@ PATH_FLAGS = ("--profiles-dir", "--state", "--defer-state")
 def run_dbt(project: Path, command: str, flags: Sequence[str]) -> tuple[Path, str]:
     """Run `dbt <command>`, after `dbt deps` if needed. Returns the database and the run's id."""
     os.environ["DBT_SEND_ANONYMOUS_USAGE_STATS"] = "false"  # Users' data are confidential.
+    # dbt makes millions of lasting objects, and logs every statement. Each costs a tenth of a small build.
+    gc.set_threshold(100_000)
+    os.environ.setdefault("DBT_LOG_LEVEL_FILE", "debug" if "--debug" in flags else "info")
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
     from dbt_common.invocation import get_invocation_id
 
