@@ -16,7 +16,7 @@ def fit(task: Task) -> list[Fit]:
     level = np.nanmean(log_rates, axis=0)
     scores = log_rates - level
     model: IndexModel
-    if options.index_model in (None, "random_walk"):
+    if options.index_model is None or options.index_model == "random_walk":
         model = fit_noisy_walk(discount_years(scores, surface.year_weights))
     else:
         model = fit_indices(scores, surface.year_weights, options.index_model, options)
