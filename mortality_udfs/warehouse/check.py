@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+import polars as pl
 import yaml
 
 from mortality_udfs.actuarial.assumptions import load_assumptions
@@ -48,7 +49,8 @@ def check_project(project: Path, command_line: str) -> Iterator[str]:
                 raise InputError("\n".join(_first(errors)))
             series = connection.sql(SERIES)
             yield f"\n{report.table(series.columns, series.fetchall())}\n"
-        findings = [*reading.issues.select("severity", "message").rows(), *findings]
+        placed = pl.concat_str("file", "message", separator=": ", ignore_nulls=True)
+        findings = [*reading.issues.select("severity", placed).rows(), *findings]
         findings.sort(key=lambda finding: finding[0] != "warning")
         yield from _first([f"{severity}: {message}" for severity, message in findings])
         if not (
@@ -63,7 +65,7 @@ def check_project(project: Path, command_line: str) -> Iterator[str]:
     yield from _describe(settings)
 
 
-def staged(rows: Any) -> duckdb.DuckDBPyConnection:
+def staged(rows: pl.DataFrame) -> duckdb.DuckDBPyConnection:
     """A database in memory that holds the reader's rows as the model `stg_input` would."""
     connection = duckdb.connect()
     connection.register("cells", rows.fill_nan(None).to_arrow())

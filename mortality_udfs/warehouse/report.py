@@ -69,7 +69,8 @@ def summary(published: DuckDBPyConnection) -> str:
     ).fetchall():
         parts.append(f"Fits {status}: {count} (see fit_summary). Most often: {plain(reason)}")
     for count, message in published.sql(
-        "select count(*), min(message) from input_issues where severity = 'warning' group by code"
+        "select count(*), min(concat_ws(': ', file, message)) from input_issues "
+        "where severity = 'warning' group by code order by code"
     ).fetchall():
         more = f" ({count - 1} more like it in input_issues)" if count > 1 else ""
         parts.append(f"Warning: {plain(message)}{more}")
