@@ -45,6 +45,19 @@ findings as (
     from {{ ref('fits') }}
     where no_closure is not null
     group by population, sex, no_closure
+
+    union all by name
+    select
+        'warning' as severity,
+        'short_history' as code,
+        population,
+        sex,
+        population || ' (' || sex || '): ' || string_agg(model, ', ' order by model)
+        || ' rest on fewer than 15 years of data. Their trends and bands are not to be trusted far ahead.'
+            as message
+    from {{ ref('fits') }}
+    where period_years * len([weight for weight in year_weights if weight > 0]) < 15
+    group by population, sex
 )
 
 select severity, code, file, line, population, sex, year, age, message

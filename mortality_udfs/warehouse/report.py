@@ -7,6 +7,8 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 SHOWN_SERIES = 12
+REMEDY = " In dbt_project.yml:"
+"""A finding's lines of YAML start here; `mortality check` and `input_issues` show them."""
 
 HEADLINES = """
 with expectancy as (
@@ -73,7 +75,7 @@ def summary(published: DuckDBPyConnection) -> str:
         "where severity = 'warning' group by code order by code"
     ).fetchall():
         more = f" ({count - 1} more like it in input_issues)" if count > 1 else ""
-        parts.append(f"Warning: {plain(message)}{more}")
+        parts.append(f"Warning: {plain(message.partition(REMEDY)[0])}{more}")
     return "\n".join(parts)
 
 

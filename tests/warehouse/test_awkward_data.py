@@ -51,7 +51,7 @@ def populations(sex):
 @pytest.fixture(scope="module")
 def awkward(built_once):
     lone, dead = simulated(population="lone"), simulated(population="no deaths")
-    odd = tidy(lone, replace(dead, deaths=dead.deaths * 0))
+    odd = tidy(lone, simulated(population="brief", years=14), replace(dead, deaths=dead.deaths * 0))
     rows = pl.concat([*populations("female"), *populations("male"), odd], how="diagonal_relaxed")
     return built_once("awkward", lambda folder: create(folder, rows, paths=100, horizon=15))
 
@@ -73,6 +73,11 @@ def test_every_default_model_is_near_the_truth(awkward, population):
     assert dict(found.rows()) == pytest.approx(dict.fromkeys(found["model"], truth), abs=tolerance)
 
 
+def test_a_short_history_is_warned_of(awkward):
+    warned = "select population from input_issues where code = 'short_history'"
+    assert query(awkward, warned).rows() == [("brief",)]
+
+
 def test_pensioners_have_no_life_expectancy_at_birth(awkward):
     ages = "select distinct age from life_expectancy where population = 'pensioners' order by 1"
     assert query(awkward, ages)["age"].to_list() == [55, 65]
@@ -81,6 +86,7 @@ def test_pensioners_have_no_life_expectancy_at_birth(awkward):
 def test_what_is_not_fitted_has_a_reason_and_raises_a_warning(awkward):
     unfitted = "select population, status, count(reason) from fit_summary where status != 'ok' group by all"
     assert sorted(query(awkward, unfitted).rows()) == [
+        ("brief", "skipped", 1),
         ("lone", "skipped", 1),
         ("no deaths", "failed", 6),
         ("periods", "skipped", 2),
