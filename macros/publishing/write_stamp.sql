@@ -8,6 +8,6 @@
     select
         '{{ invocation_id }}' as invocation_id,
         '{{ status }}' as status,
-        '{{ reason | replace("'", "''") }}' as reason,
-        '{{ tojson(relations) | replace("'", "''") }}' as relations
+        {{ mortality.text_literal(reason) }} as reason,
+        {{ mortality.text_literal(tojson(relations)) }} as relations
 {%- endmacro %}

@@ -63,7 +63,7 @@ def host(tmp_path_factory):
     for name, text in FILES.items():
         (host / name).parent.mkdir(parents=True, exist_ok=True)
         (host / name).write_text(textwrap.dedent(text))
-    shutil.copytree(ROOT / "macros" / "publishing", host / "dbt_packages" / "mortality" / "macros")
+    shutil.copytree(ROOT / "macros", host / "dbt_packages" / "mortality" / "macros")
     return host
 
 
