@@ -5,20 +5,19 @@
 Fits are made in this process, without dbt, and scored by that tool's own functions.
 """
 
-import os
 import runpy
 from dataclasses import replace
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import polars as pl
 
+from benchmarks.measuring import data_folder
 from mortality_udfs.bands import BANDS, quantiles
 from tests.ensemble_support import ahead, expectancy, expectancy_in, futures, nations
 from tests.support import forecasters
 
-DATA = Path(os.environ["MORTALITY_TEST_DATA"])
+DATA = data_folder()
 SCORER = runpy.run_path(str(DATA / "tools" / "score_forecasts.py"))
 PATHS = 1000
 

@@ -18,6 +18,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from benchmarks.measuring import data_folder
 from mortality_udfs.warehouse.project import create_project
 
 REAL = "from mortality_udfs.cli import main; main()"
@@ -46,7 +47,7 @@ def timed(label: str, project: Path, program: str = REAL) -> float:
 def project(name: str, populations: int = 0, demo: bool = False) -> Path:
     """Past the panel's own 15, populations are copies of them with their deaths drawn again."""
     create_project(SCRATCH / name, demo)
-    files = sorted(outside("panel").glob("*.csv.gz")) if populations else []
+    files = sorted((data_folder() / "panel").glob("*.csv.gz")) if populations else []
     for n in range(populations):
         rows = pl.read_csv(files[n % len(files)], infer_schema_length=None)
         if copy := n // len(files):
@@ -54,10 +55,6 @@ def project(name: str, populations: int = 0, demo: bool = False) -> Path:
             rows = rows.with_columns(pl.col("population") + f" {copy}", deaths=deaths)
         rows.write_parquet(SCRATCH / name / "data" / f"{n}.parquet")
     return SCRATCH / name
-
-
-def outside(name: str) -> Path:
-    return Path(os.environ.get("MORTALITY_TEST_DATA") or sys.exit("Set MORTALITY_TEST_DATA."), name)
 
 
 def demo() -> None:
@@ -83,7 +80,7 @@ def rerun() -> None:
 
 def world() -> None:
     folder = project("world")
-    shutil.copy(outside("files/un_wpp/wpp2024_five_year_periods.csv.gz"), folder / "data")
+    shutil.copy((data_folder() / "files/un_wpp/wpp2024_five_year_periods.csv.gz"), folder / "data")
     timed("236 areas in five-year periods", folder)
 
 

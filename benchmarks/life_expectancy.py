@@ -5,15 +5,11 @@
 The time runs from a fit to the quantiles: paths, closure to 120, life tables and the sort.
 """
 
-import os
-import sys
-from pathlib import Path
-
 import numpy as np
 import polars as pl
 from threadpoolctl import threadpool_limits
 
-from benchmarks.poisson import show, timed
+from benchmarks.measuring import data_folder, show, timed
 from benchmarks.time_series import fit
 from mortality_udfs.actuarial.closure import choose_closure
 from mortality_udfs.bands import quantiles
@@ -35,7 +31,7 @@ def bands(forecaster):
 
 
 def main():
-    folder = Path(os.environ.get("MORTALITY_TEST_DATA") or sys.exit("Set MORTALITY_TEST_DATA."))
+    folder = data_folder()
     recorded = dict(pl.read_csv(folder / "reference" / "peer_timings.csv")["task", "user_s"].rows())
     female = national(folder / "reference" / "france_input.csv.gz", "female")
     # Two for each cell: log rate to rate, and rate to survival.

@@ -6,7 +6,6 @@ The output is the Markdown of the tables in docs/papers.md.
 """
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -15,6 +14,7 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
+from benchmarks.measuring import data_folder
 from mortality_udfs.warehouse.project import create_project
 
 SEXES = ("male", "female")
@@ -216,7 +216,7 @@ def abd_hamid(folder):
 
 
 def main():
-    folder = Path(os.environ.get("MORTALITY_TEST_DATA") or sys.exit("Set MORTALITY_TEST_DATA."))
+    folder = data_folder()
     papers = {run.__name__: run for run in (redzwan, common_factor, shair, abd_hamid)}
     if unknown := set(sys.argv[1:]) - set(papers):
         sys.exit(f"No paper is called {min(unknown)}. The choices are: {', '.join(papers)}.")

@@ -6,10 +6,6 @@ Times are median CPU seconds on one thread. Ours include the index models; the p
 pystmomo's Renshaw-Haberman also estimates an age pattern for g, so its deviance can be lower.
 """
 
-import os
-import statistics
-import sys
-import time
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -17,21 +13,9 @@ import numpy as np
 import polars as pl
 from threadpoolctl import threadpool_limits
 
+from benchmarks.measuring import data_folder, show, timed
 from mortality_udfs.errors import MortalityError
 from tests.methods.poisson_support import MODELS, fit, national, on_default_ages
-
-
-def timed(work, runs):
-    seconds = []
-    for _ in range(runs):
-        start = time.process_time()
-        result = work()
-        seconds.append(time.process_time() - start)
-    return statistics.median(seconds), result
-
-
-def show(label, seconds, ours, detail):
-    print(f"  {label:<50}{seconds * 1000:>10.1f} ms{seconds / ours:>9.1f}x  {detail}")
 
 
 def run_pystmomo(name, surface):
@@ -88,7 +72,7 @@ def convergence(folder):
 
 
 if __name__ == "__main__":
-    data = os.environ.get("MORTALITY_TEST_DATA") or sys.exit("Set MORTALITY_TEST_DATA first.")
+    data = data_folder()
     with threadpool_limits(1):
         speed(Path(data))
         convergence(Path(data))

@@ -11,13 +11,12 @@ import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import polars as pl
 from threadpoolctl import threadpool_limits
 
-from benchmarks.poisson import show, timed
+from benchmarks.measuring import data_folder, show, timed
 from mortality_udfs.indices.arima import fit_arima, fit_arimas
 from mortality_udfs.indices.neural_net import fit_neural_net
 from mortality_udfs.methods import method
@@ -144,7 +143,7 @@ def search_quality(folder):
 
 
 def main():
-    folder = Path(os.environ.get("MORTALITY_TEST_DATA") or sys.exit("Set MORTALITY_TEST_DATA."))
+    folder = data_folder()
     timings = pl.read_csv(folder / "reference" / "peer_timings.csv")
     recorded = dict(timings.select("task", "user_s").iter_rows())
     france = folder / "reference" / "france_input.csv.gz"
