@@ -17,7 +17,10 @@ from mortality_udfs.settings.validation import explain
 PREFIX = "mortality_"
 VAR_NAMES = tuple(PREFIX + name for name in Settings.model_fields)
 
-SCALARS = {"horizon", "paths", "seed", "valuation_year", "workers", "backtest", "enabled"}
+SCALARS = {
+    *("horizon", "paths", "seed", "valuation_year", "workers", "backtest", "enabled"),
+    *("one_year_var", "compare_with"),
+}
 
 EVERY_METHOD = {
     *("method", "first_year", "last_year", "min_age", "max_age"),

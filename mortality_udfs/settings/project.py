@@ -19,6 +19,15 @@ class Backtest(Checked):
     horizon: Annotated[StrictInt, Field(ge=1, le=MAX_HORIZON)] = 10
 
 
+class Headline(Checked):
+    """What the terminal, dashboard, report and headline tables show. None is the first of a kind."""
+
+    model: str | None = None
+    product: str | None = None
+    curve: str | None = None
+    scenario: str | None = None
+
+
 class Settings(Checked):
     """Each field is the var `mortality_<field>`."""
 
@@ -43,9 +52,12 @@ class Settings(Checked):
     accept: tuple[Acceptance, ...] = ()
     members: str = "files"
     schemes: dict[str, SchemeOptions] = {}
+    headline: Headline = Headline()
+    one_year_var: StrictBool = False
+    compare_with: Annotated[StrictInt, Field(ge=1)] | None = None
 
     @property
     def headline_model(self) -> str:
-        """The first ensemble, or else the first model."""
+        """The chosen model, or else the first ensemble, or else the first model."""
         pooled = (name for name, options in self.models.items() if options.method == "ensemble")
-        return next(pooled, next(iter(self.models)))
+        return self.headline.model or next(pooled, next(iter(self.models)))

@@ -64,13 +64,13 @@ def read_assumption_files(
                 _refuse_shared_name(source, part.rows, frames[CURVES.file])
             frames[part.kind.file].append(part.rows)
         files.append(source.summary(found[0].form, " | ".join(part.description for part in found)))
-    products, curves, base_tables, scenarios, couples, scales = (
+    products, curves, base_tables, scenarios, couples, scales, inflation = (
         pl.concat(frames[kind.file], how="diagonal") if frames[kind.file] else None
         for kind in KINDS
     )
-    issues = findings.frame()
+    issues, summaries = findings.frame(), one_per_file(files)
     return AssumptionFiles(
-        products, curves, base_tables, scenarios, couples, issues, one_per_file(files), scales
+        products, curves, base_tables, scenarios, couples, issues, summaries, scales, inflation
     )
 
 

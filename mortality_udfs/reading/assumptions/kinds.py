@@ -69,7 +69,17 @@ PRODUCTS = Kind(
         "indexation": "escalation",
         "retirementage": "start_age",
     },
-    {"start_age": NUMBER, "fractional": TEXT},
+    {
+        "start_age": NUMBER,
+        "fractional": TEXT,
+        "index": TEXT,
+        "floor": NUMBER,
+        "cap": NUMBER,
+        "increase_month": WHOLE,
+        "revaluation": TEXT,
+        "revaluation_cap": NUMBER,
+        "spouse_in_deferment": TEXT,
+    },
 )
 CURVES = Kind(
     "yield_curves",
@@ -109,7 +119,16 @@ SCENARIOS = Kind(
     {"scenario": TEXT, "mortality_multiplier": NUMBER, "rate_shift": NUMBER, "base_table": TEXT},
     ("scenario",),
     {"scale": "improvement_scale"},
-    {"improvement_scale": TEXT, "deferred_base_table": TEXT, "age_rating": WHOLE},
+    {
+        "improvement_scale": TEXT,
+        "deferred_base_table": TEXT,
+        "age_rating": WHOLE,
+        "inflation_shift": NUMBER,
+        "model": TEXT,
+        "sex": TEXT,
+        "status": TEXT,
+        "young_base_table": TEXT,
+    },
 )
 COUPLES = Kind(
     "joint_products",
@@ -144,7 +163,13 @@ SCALES = Kind(
     },
     {"trend": NUMBER, "applies_to": TEXT},
 )
-KINDS = (PRODUCTS, CURVES, BASE_TABLES, SCENARIOS, COUPLES, SCALES)
+INFLATION = Kind(
+    "inflation_curves",
+    {"index": TEXT, "term": NUMBER, "rate": NUMBER, "volatility": NUMBER},
+    ("index", "rate"),
+    {"maturity": "term", "tenor": "term", "inflation": "rate", "inflationrate": "rate"},
+)
+KINDS = (PRODUCTS, CURVES, BASE_TABLES, SCENARIOS, COUPLES, SCALES, INFLATION)
 
 BY_MEASURE = {
     "death_probability": BASE_TABLES,

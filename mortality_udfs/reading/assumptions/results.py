@@ -22,3 +22,4 @@ class AssumptionFiles:
     issues: pl.DataFrame
     files: tuple[FileSummary, ...]
     scales: pl.DataFrame | None = None
+    inflation: pl.DataFrame | None = None

@@ -42,7 +42,10 @@ from mortality_udfs.reading.layout.numbers import is_number, read_numbers
 from mortality_udfs.reading.layout.vocabulary import find_per
 from mortality_udfs.reading.options import choose
 
-_FRACTIONS = (*BY_MEASURE, "escalation", "mortality_multiplier", "rate_shift", "survivor_share")
+_FRACTIONS = (
+    *(*BY_MEASURE, "escalation", "floor", "cap", "revaluation_cap", "volatility"),
+    *("mortality_multiplier", "rate_shift", "inflation_shift", "survivor_share"),
+)
 _KEYWORDS = ("timing", "rate_type", "kind", "fractional", "age_basis", "applies_to")
 
 
