@@ -1,20 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -rs -n 2 --dist worksteal
 
 # The tests start the package hundreds of times, and would compile it each time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint
+.PHONY: run quick test lint
 
 ## Build and publish the demo.
 run: .venv/installed
 	$(BIN)/mortality build --project-dir dbt_project
 
+## The tests that start no dbt, browser or server.
+quick: .venv/installed-dev
+	$(PYTEST) -m quick
+
 ## The whole test suite. Tests that need outside data skip unless MORTALITY_TEST_DATA is set.
 test: .venv/installed-dev .venv/old-duckdb/installed
-	MORTALITY_OLD_DUCKDB_PYTHON="$$(find "$(CURDIR)/.venv/old-duckdb" -path "*/bin/python")" OPENBLAS_NUM_THREADS=1 \
-		$(BIN)/python -m pytest -q -rs -n 2 --dist worksteal
+	MORTALITY_OLD_DUCKDB_PYTHON="$$(find "$(CURDIR)/.venv/old-duckdb" -path "*/bin/python")" $(PYTEST)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

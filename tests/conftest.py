@@ -3,9 +3,9 @@
 import os
 
 import pytest
-from filelock import FileLock
 
 from mortality_udfs import methods
+from tests.once import made_once
 from tests.projects import build, create, denmark_rows
 
 if "PYTEST_XDIST_WORKER" in os.environ:
@@ -16,17 +16,13 @@ if "PYTEST_XDIST_WORKER" in os.environ:
 @pytest.fixture(scope="session")
 def built_once(tmp_path_factory):
     """built_once(name, prepare) gives a published project that `prepare(folder)` has set up."""
-    root = tmp_path_factory.getbasetemp()
-    root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
 
     def get(name, prepare):
-        folder = root / f"built_{name}"
-        with FileLock(root / f"{name}.lock"):
-            if not folder.exists():
-                prepare(folder)
-                (folder / "build.log").write_text(build(folder).stdout)
-        assert (folder / "build.log").exists(), f"The build of {name} failed in an earlier test."
-        return folder
+        def make(folder):
+            prepare(folder)
+            (folder / "build.log").write_text(build(folder).stdout)
+
+        return made_once(tmp_path_factory, name, make)
 
     return get
 

@@ -10,6 +10,7 @@ import polars as pl
 import yaml
 
 from mortality_udfs.cli.project import create_project
+from tests.quick import slow
 from tests.support import ROOT, as_series
 
 
@@ -39,10 +40,14 @@ def configure(folder, **variables):
     file.write_text(yaml.safe_dump(project, sort_keys=False))
 
 
-def build(folder, *flags, check=True):
-    return run(
-        "mortality", "build", "--project-dir", folder, "--no-use-colors", *flags, check=check
-    )
+@slow
+def build(folder, *flags, **how):
+    return run("mortality", "build", "--project-dir", folder, "--no-use-colors", *flags, **how)
+
+
+@slow
+def dbt(*arguments, **how):
+    return run("dbt", *arguments, **how)
 
 
 def query(folder, sql, *parameters):

@@ -8,7 +8,7 @@ import venv
 import duckdb
 import pytest
 
-from tests.projects import denmark_rows, query, run
+from tests.projects import build, dbt, denmark_rows, query, run
 from tests.support import ROOT
 
 QUICK = "{mortality_models: {lc: {method: lee_carter}}, mortality_backtest: false, mortality_workers: 1}"
@@ -70,7 +70,7 @@ def test_an_installed_package_builds_the_demo(repository, tmp_path, source):
     located = run("python", "-c", "import mortality_udfs as m; print(m.__file__)", **there)
     assert located.stdout.startswith(str(site))
     run("mortality", "init", "my pensions", "--demo", **there)
-    run("mortality", "build", "--project-dir", "my pensions", "--vars", QUICK, **there)
+    build("my pensions", "--vars", QUICK, **there)
     assert (
         query(tmp_path / "my pensions", "select count(*) from annuity_factors").item() == 4 * 2 * 31
     )
@@ -78,9 +78,9 @@ def test_an_installed_package_builds_the_demo(repository, tmp_path, source):
 
 def test_plain_dbt_works_in_the_bundled_project(repository, tmp_path):
     project = shutil.copytree(repository, tmp_path / "clone") / "dbt_project"
-    run("dbt", "deps", cwd=project)
-    run("dbt", "build", "--vars", QUICK, cwd=project)
-    run("dbt", "docs", "generate", "--vars", QUICK, cwd=project)
+    dbt("deps", cwd=project)
+    dbt("build", "--vars", QUICK, cwd=project)
+    dbt("docs", "generate", "--vars", QUICK, cwd=project)
     assert "Model lc" in run("mortality", "publish", cwd=project).stdout
 
 
@@ -94,8 +94,8 @@ def test_a_host_project_builds_from_its_own_model(repository, tmp_path):
     }.items():
         (tmp_path / name).write_text(text)
     denmark_rows().write_csv(tmp_path / "danes.csv")
-    run("dbt", "deps", cwd=tmp_path)
-    run("dbt", "build", "--vars", QUICK, cwd=tmp_path)
+    dbt("deps", cwd=tmp_path)
+    dbt("build", "--vars", QUICK, cwd=tmp_path)
     with duckdb.connect(tmp_path / "host.duckdb", read_only=True) as host:
         fits = host.sql(
             "select population, sex, status, first_age from analytics.fit_summary"

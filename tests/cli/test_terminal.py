@@ -18,11 +18,13 @@ from mortality_udfs.cli import terminal
 from mortality_udfs.cli.dbt_runs import is_repeatable
 from tests.once import made_once
 from tests.projects import configure, create, denmark_rows, query, run
+from tests.quick import slow
 
 PROGRAM = Path(sys.executable).with_name("mortality")
 QUICK = {"models": {"lc": {"method": "lee_carter"}}, "backtest": False, "paths": 100}
 
 
+@slow
 def on_terminal(project, *flags):
     """The exit code of a build on a pseudo-terminal, and what it wrote without escape codes."""
     screen, device = pty.openpty()

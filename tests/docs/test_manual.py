@@ -12,6 +12,7 @@ import pytest
 
 from mortality_udfs.warehouse.publishing.published import open_published
 from tests.projects import query, run
+from tests.quick import slow
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -69,6 +70,7 @@ def test_the_python_tutorial_runs(capsys):
     assert "2013-01-01" in capsys.readouterr().out
 
 
+@slow
 def test_the_tutorial_gives_what_it_shows(tmp_path):
     for name in ("seeds", "examples"):
         (tmp_path / name).symlink_to(ROOT / name)

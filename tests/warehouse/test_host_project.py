@@ -17,6 +17,7 @@ from mortality_udfs.warehouse.runtime.code import code_hash
 from mortality_udfs.warehouse.runtime.package import package_files
 from tests.once import made_once
 from tests.projects import denmark_rows, query, run
+from tests.quick import slow
 from tests.support import ROOT
 
 PLUGIN = [{"module": "mortality_udfs.warehouse.plugin", "alias": "mortality"}]
@@ -94,6 +95,7 @@ def configure(host, **variables):
     (host / "dbt_project.yml").write_text(yaml.safe_dump(project))
 
 
+@slow
 def play(root):
     host, moments = root / "host", {}
     for name, text in FILES.items():

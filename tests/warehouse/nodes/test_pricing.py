@@ -44,7 +44,7 @@ def repriced(built_once, denmark):
     """A copy, built again on the manual's assumptions and with the manual's model."""
 
     def prepare(folder):
-        shutil.copytree(denmark, folder, symlinks=True)
+        shutil.copytree(denmark, folder, symlinks=True, dirs_exist_ok=True)
         shutil.rmtree(folder / "assumptions")
         (folder / "build.log").unlink()
         write_files(folder / "assumptions", **DOCUMENTED_FILES)

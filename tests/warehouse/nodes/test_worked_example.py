@@ -10,6 +10,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from tests.projects import run
+from tests.quick import slow
 from tests.support import ROOT, outside
 
 PAGE = (ROOT / "docs" / "prescribed-basis.md").read_text(encoding="utf-8")
@@ -17,6 +18,7 @@ STEPS = re.findall(r"(?:`(basis/\S+)`:\n\n)?```(\w+)\n(.*?)```", PAGE, re.DOTALL
 
 
 @pytest.fixture(scope="module")
+@slow
 def followed(tmp_path_factory):
     """The folder, and each query's result beside the one that the page shows."""
     downloads, folder = outside("standard_tables", "xtbml"), tmp_path_factory.mktemp("example")

@@ -8,6 +8,7 @@ import duckdb
 import pytest
 
 from mortality_udfs.warehouse.publishing.gate import NotPublishable, attach_passed_build
+from tests.quick import slow
 from tests.support import ROOT
 from tests.warehouse.publishing.mock import ask, start
 
@@ -75,6 +76,7 @@ def host(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
+@slow
 def dbt(host):
     with start(DBT, host) as process:
         assert ask(process, json.dumps(["build", ""])) == "True"

@@ -1,0 +1,99 @@
+"""Which tests `make quick` runs: all that start no dbt, browser or server.
+
+`@slow` goes on the helper or fixture that starts one. A test is slow if it or one of its fixtures
+names such a function, directly or through other functions of the tests. Every other test gets
+the mark `quick`, and fails if dbt starts after all.
+"""
+
+import dis
+import inspect
+import shutil
+from functools import cache
+from types import CodeType
+
+import pytest
+
+STARTED_DBT = (
+    "This test counts as quick, but it started dbt. Use `build` or `dbt` of tests/projects.py, "
+    "or put `@slow` of tests/quick.py on the function that starts it."
+)
+
+
+def slow(function):
+    """Declare that a test, fixture or helper starts dbt, a browser or a server."""
+    function.is_slow = True
+    return function
+
+
+@cache
+def reaches_slow(function):
+    waiting, seen = [function], set()
+    while waiting:
+        found = waiting.pop()
+        if getattr(found, "is_slow", False):
+            return True
+        seen.add(found)
+        waiting += [helper for helper in _helpers(inspect.unwrap(found)) if helper not in seen]
+    return False
+
+
+@cache
+def _helpers(function):
+    """The tests' own functions that `function` names, alone or as part of a module or class."""
+    steps = list(_instructions(function.__code__))
+    attributes = {step.argval for step in steps if step.opname in ("LOAD_ATTR", "LOAD_METHOD")}
+    named = [function.__globals__.get(s.argval) for s in steps if s.opname == "LOAD_GLOBAL"]
+    for value in list(filter(_is_of_the_tests, named)):
+        if inspect.isclass(value):
+            named += vars(value).values()
+        elif inspect.ismodule(value):
+            named += (vars(value).get(name) for name in attributes)
+    ours = filter(_is_of_the_tests, named)
+    return [value for value in ours if inspect.isfunction(inspect.unwrap(value))]
+
+
+def _instructions(code):
+    yield from dis.get_instructions(code)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):  # A lambda, or an inner function.
+            yield from _instructions(constant)
+
+
+def _is_of_the_tests(value):
+    if inspect.ismodule(value):
+        return value.__name__.startswith("tests.")
+    return callable(value) and str(getattr(value, "__module__", "")).startswith("tests.")
+
+
+@pytest.hookimpl(tryfirst=True)  # Before `-m` selects.
+def pytest_collection_modifyitems(items):
+    for item in items:
+        definitions = item._fixtureinfo.name2fixturedefs.values()
+        fixtures = [each.func for overrides in definitions for each in overrides]
+        if not any(map(reaches_slow, [item.function, *filter(_is_of_the_tests, fixtures)])):
+            item.add_marker("quick")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item):
+    return (yield from _without_dbt(item))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    return (yield from _without_dbt(item))
+
+
+def _without_dbt(item):
+    """However dbt is started, in this process or another, it first makes its folder of logs."""
+    if not item.get_closest_marker("quick"):
+        return (yield)
+    logs = item.config._tmp_path_factory.getbasetemp() / "logs_of_a_quick_test"
+    try:
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("DBT_LOG_PATH", str(logs))
+            return (yield)
+    finally:
+        if logs.exists():
+            shutil.rmtree(logs)
+            pytest.fail(STARTED_DBT, pytrace=False)
