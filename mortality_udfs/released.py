@@ -24,6 +24,8 @@ MOVED = {
     "actuarial.basis:Finding": "retired.findings:Finding",
     "actuarial.checks": "assumptions.rows",
     "actuarial.pricing": "forecast.pricing",
+    "actuarial.products:joint_life_value": "retired.weights:joint_life_value",
+    "actuarial.products:single_life_value": "retired.weights:single_life_value",
     "actuarial.survival": "forecast.survival",
     "backtest": "fitting.backtest",
     "bands": "forecast.bands",

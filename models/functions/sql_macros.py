@@ -3,9 +3,9 @@ from mortality_udfs.warehouse.functions.sql_macros import create_in_schema
 
 def model(dbt, session):
     tables = {
-        "annuity_payments": dbt.ref("mortality", "annuity_payments"),
         "annuity_products": dbt.ref("mortality", "annuity_products"),
         "annuity_scenarios": dbt.ref("mortality", "annuity_scenarios"),
+        "annuity_schedules": dbt.ref("mortality", "annuity_schedules"),
         "discount_factors": dbt.ref("mortality", "discount_factors"),
         "fit_summary": dbt.ref("mortality", "fit_summary"),
         "life_tables": dbt.ref("mortality", "life_tables"),

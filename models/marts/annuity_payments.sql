@@ -1,11 +1,3 @@
-with products as (
-    select unnest(products, recursive := true)
-    from {{ ref('mortality', 'stg_assumptions') }}
-)
-
-select
-    name as product,
-    unnest(months) / 12 as term,
-    unnest(amounts) as payment,
-    unnest(alive_months) / 12 as survival_term
-from products
+select product, term, payment, survival_term
+from {{ ref('mortality', 'annuity_schedules') }}
+where inflation_shift = 0 and last_age >= 120

@@ -2,9 +2,9 @@ models:
   - name: annuity_payments
     config: {enabled: "{{ var('mortality_enabled', true) }}"}
     description: >
-      Every instalment that a product can pay. One row for each product, date and survival term. A
-      life below the product's start age waits longer, and both terms grow by that wait. Under
-      Woolhouse's approximation, instalments are shared between the anniversaries around them.
+      The rows of `annuity_schedules` for a life at or past the product's start age, with no shift of
+      inflation. One row for each product, date and survival term. Under Woolhouse's approximation,
+      instalments are shared between the anniversaries around them.
     columns:
       - {name: product, data_type: varchar, description: "{{ doc('mortality_product') }}"}
       - {name: term, data_type: double, description: "Years from the valuation date to the payment."}

@@ -12,5 +12,13 @@ select
     guarantee_months / 12 as guarantee,
     escalation,
     start_age,
-    fractional
+    fractional,
+    index,
+    floor,
+    cap,
+    increase_month,
+    revaluation,
+    revaluation_index,
+    revaluation_cap,
+    spouse_in_deferment
 from products

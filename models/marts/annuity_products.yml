@@ -13,3 +13,11 @@ models:
       - {name: escalation, data_type: double, description: "The yearly rise in payment, as a fraction."}
       - {name: start_age, data_type: double, description: "The age until which payments are deferred, if that is later than the deferral; null for none."}
       - {name: fractional, data_type: varchar, description: "`uniform` sums every instalment; `woolhouse` is Woolhouse's two-term approximation."}
+      - {name: index, data_type: varchar, description: "The curve in `inflation_curves` that yearly increases follow; null for none."}
+      - {name: floor, data_type: double, description: "The least yearly increase under `index`; null for no limit."}
+      - {name: cap, data_type: double, description: "The greatest yearly increase under `index`; null for no limit."}
+      - {name: increase_month, data_type: integer, description: "The month, from 1, on whose first day the pension rises; null for the anniversary of the first payment."}
+      - {name: revaluation, data_type: double, description: "The fixed yearly growth in deferment, as a fraction."}
+      - {name: revaluation_index, data_type: varchar, description: "The curve that growth in deferment follows instead; null for none."}
+      - {name: revaluation_cap, data_type: double, description: "The greatest mean yearly growth under `revaluation_index`; null for no limit."}
+      - {name: spouse_in_deferment, data_type: boolean, description: "Whether a spouse's pension starts at a death in deferment, and not on the member's own start date."}

@@ -10,5 +10,6 @@ select
     base_table,
     improvement_scale,
     deferred_base_table,
-    age_rating
+    age_rating,
+    inflation_shift
 from scenarios

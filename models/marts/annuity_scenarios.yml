@@ -11,3 +11,4 @@ models:
       - {name: improvement_scale, data_type: varchar, description: "The scale in `improvement_scales` that replaces the model's improvement; null for none."}
       - {name: deferred_base_table, data_type: varchar, description: "The table in `base_tables` that applies until payments start; null for none."}
       - {name: age_rating, data_type: integer, description: "Years added to the age at which mortality is read."}
+      - {name: inflation_shift, data_type: double, description: "Added to every spot rate of inflation, as a fraction."}

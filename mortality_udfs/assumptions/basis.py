@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from mortality_udfs.actuarial.discounting import Curve, flat_curve
+from mortality_udfs.actuarial.inflation import Economy, InflationCurve
 from mortality_udfs.actuarial.products import Couple, Product
 from mortality_udfs.arrays import Floats
 from mortality_udfs.assumptions.tables import BaseTable, Scale
@@ -29,6 +30,7 @@ class Scenario:
     """The table until payments start."""
     age_rating: int = 0
     """Years added to the age at which mortality is read."""
+    inflation_shift: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,7 @@ class Assumptions:
     files: tuple[tuple[str, str], ...] = ()
     """The path and SHA-256 of each file that was read."""
     scales: tuple[Scale, ...] = ()
+    inflation: tuple[InflationCurve, ...] = ()
 
     def table_for(self, scenario: Scenario, population: str, sex: str) -> BaseTable | None:
         """The scenario's base table for a series: one that names it before one for any."""
@@ -91,19 +94,21 @@ class Assumptions:
         """Every curve's factors after the scenario's shift, (curves, terms)."""
         return np.array([curve.discount_factors(scenario.rate_shift) for curve in self.curves])
 
+    def economy(self, scenario: Scenario) -> Economy:
+        """Every inflation curve after the scenario's shift."""
+        return Economy.from_curves(self.inflation, scenario.inflation_shift)
+
     def weights(self, scenario: Scenario) -> Floats:
         """`Product.weights` for every product and curve, (products, curves, 3, years)."""
-        factors = self.discount_factors(scenario)
-        return np.array([[product.weights(each) for each in factors] for product in self.products])
+        factors, economy = self.discount_factors(scenario), self.economy(scenario)
+        return np.array([[p.weights(each, economy) for each in factors] for p in self.products])
 
     def describe(self) -> str:
         """A line for each kind of assumption, and for each finding."""
         listed: dict[str, Iterable[str]] = {
             "Annuity products": (product.name for product in self.products),
-            "Yield curves": (
-                f"{c.name} ({c.spot_rates[12]:.2%} at 1 year, {c.spot_rates[360]:.2%} at 30)"
-                for c in self.curves
-            ),
+            "Yield curves": map(_describe_curve, self.curves),
+            "Inflation curves": map(_describe_curve, self.inflation),
             "Scenarios": (scenario.name for scenario in self.scenarios),
             "Base tables": map(_describe_table, self.base_tables),
             "Improvement scales": map(_describe_scale, self.scales),
@@ -129,6 +134,10 @@ def for_series(
         if key in named:
             return named[key]
     raise NotApplicable(f"The {noun} '{name}' has no rows for {population}, {sex}.")
+
+
+def _describe_curve(curve: Curve | InflationCurve) -> str:
+    return f"{curve.name} ({curve.spot_rates[12]:.2%} at 1 year, {curve.spot_rates[360]:.2%} at 30)"
 
 
 def _describe_table(table: BaseTable) -> str:

@@ -1,19 +1,36 @@
-"""The rows of a yield curve, checked and smoothed."""
+"""The rows of a yield curve or an inflation curve, checked and smoothed."""
 
 import numpy as np
 
 from mortality_udfs.actuarial import discounting
 from mortality_udfs.actuarial.discounting import LAST_TERM, TERMS, Curve
+from mortality_udfs.actuarial.inflation import InflationCurve
 from mortality_udfs.actuarial.products import FREQUENCIES
 from mortality_udfs.assumptions.rows import Row, refuse_mixtures, refuse_repeats
 from mortality_udfs.findings import Finding
 
 OVERSHOOT_LIMIT = 0.0025
 """How far a curve may pass outside the two quotes around it before the user is warned."""
+LARGEST_VOLATILITY = 0.2
 
 
-def check_curve(rows: list[Row], findings: list[Finding]) -> Curve:
-    name = rows[0].get("curve")
+def check_inflation_curve(rows: list[Row], findings: list[Finding]) -> InflationCurve:
+    """A volatility holds for every term if one is given, and is joined by lines if several are."""
+    curve = check_curve(rows, findings, "index")
+    hint = " For 1.5%, write 0.015."
+    given = sorted(
+        (row.get("term", 0), row.number("volatility", 0, LARGEST_VOLATILITY, hint=hint))
+        for row in rows
+        if row.has("volatility")
+    )
+    volatilities = np.interp(TERMS, *np.transpose(given or [(0, 0)]))
+    return InflationCurve(
+        curve.name, curve.spot_rates, tuple(volatilities.tolist()), curve.last_quoted_term
+    )
+
+
+def check_curve(rows: list[Row], findings: list[Finding], name_column: str = "curve") -> Curve:
+    name = rows[0].get(name_column)
     subject = f"the curve '{name}'"
     kinds = [row.choice("rate_type", ("spot", "par"), "spot") for row in rows]
     is_par = refuse_mixtures(rows, kinds, "rate_type", subject) == "par"

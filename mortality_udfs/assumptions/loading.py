@@ -6,9 +6,10 @@ from typing import Any
 
 import polars as pl
 
+from mortality_udfs.actuarial.products import Product
 from mortality_udfs.assumptions.base_tables import check_base_table
 from mortality_udfs.assumptions.basis import Assumptions
-from mortality_udfs.assumptions.curves import check_curve
+from mortality_udfs.assumptions.curves import check_curve, check_inflation_curve
 from mortality_udfs.assumptions.products import check_couple, check_product
 from mortality_udfs.assumptions.rows import Row, SeriesKey, group_rows, refuse_repeats, series_key
 from mortality_udfs.assumptions.scales import check_scale
@@ -29,8 +30,11 @@ def check_assumptions(files: AssumptionFiles) -> Assumptions:
         raise InputError("\n".join(map(str, errors)))
     defaults = Assumptions()
 
+    indices = group_rows(_rows(files.inflation), lambda row: row.get("index"))
+    inflation = tuple(check_inflation_curve(group, findings) for group in indices.values())
+
     rows = _rows(files.products, "annuity products")
-    products = tuple(check_product(row, findings) for row in rows) or defaults.products
+    products = tuple(check_product(r, list(indices), findings) for r in rows) or defaults.products
     refuse_repeats(rows, (row.get("product") for row in rows), "product")
 
     grouped = group_rows(_rows(files.curves, "yield curves"), lambda row: row.get("curve"))
@@ -39,7 +43,7 @@ def check_assumptions(files: AssumptionFiles) -> Assumptions:
     scale_rows = group_rows(_rows(files.scales), lambda row: series_key(row, "scale"))
     scales = tuple(check_scale(group, findings) for group in scale_rows.values())
 
-    rows = _rows(files.scenarios, "scenarios")
+    rows = scenario_rows = _rows(files.scenarios, "scenarios")
     only_deferred = _named(rows, "deferred_base_table") - _named(rows, "base_table")
     table_rows = group_rows(_rows(files.base_tables), lambda row: series_key(row, "base_table"))
     tables = tuple(
@@ -57,9 +61,10 @@ def check_assumptions(files: AssumptionFiles) -> Assumptions:
     used_tables = {name for s in scenarios for name in (s.base_table, s.deferred_base_table)}
     findings += _unused(table_rows, used_tables, "base_table")
     findings += _unused(scale_rows, {s.improvement_scale for s in scenarios}, "improvement_scale")
+    findings += _unused_inflation(indices, products, scenario_rows)
     digests = tuple((file.path, file.sha256) for file in files.files)
     return Assumptions(
-        products, curves, scenarios, tables, couples, tuple(findings), digests, scales
+        products, curves, scenarios, tables, couples, tuple(findings), digests, scales, inflation
     )
 
 
@@ -77,6 +82,21 @@ def _unused(
                 f"Name it in the {column} column of assumptions/scenarios.csv."
             )
             yield rows[0].finding("warning", f"unused_{column}", message)
+
+
+def _unused_inflation(
+    indices: Mapping[str, list[Row]], products: tuple[Product, ...], scenarios: list[Row]
+) -> Iterator[Finding]:
+    if any(product.index or product.revaluation_index for product in products):
+        return
+    remedy = "Name an index in the index or revaluation column of annuity_products.csv."
+    for name, rows in indices.items():
+        message = f"No product follows the inflation curve '{name}'. {remedy}"
+        yield rows[0].finding("warning", "unused_inflation", message)
+    for row in scenarios:
+        if row.get("inflation_shift", 0):
+            message = f"inflation_shift moves nothing, since no product is linked. {remedy}"
+            yield row.finding("warning", "unused_inflation", message)
 
 
 def _rows(frame: pl.DataFrame | None, needed: str | None = None) -> list[Row]:

@@ -1,5 +1,8 @@
 """The rows of annuity_products.csv and joint_products.csv, checked."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from mortality_udfs.actuarial.discounting import LAST_TERM
 from mortality_udfs.actuarial.products import (
     FRACTIONAL_RULES,
@@ -12,8 +15,10 @@ from mortality_udfs.actuarial.products import (
 from mortality_udfs.assumptions.rows import SEXES, Row
 from mortality_udfs.findings import Finding
 
+YES, NO = ("true", "yes", "1"), ("false", "no", "0")
 
-def check_product(row: Row, findings: list[Finding]) -> Product:
+
+def check_product(row: Row, indices: Sequence[str], findings: list[Finding]) -> Product:
     frequency = row.choice("payments_per_year", FREQUENCIES, 1)
 
     def months(column: str, most: int, step: int) -> int:
@@ -39,7 +44,55 @@ def check_product(row: Row, findings: list[Finding]) -> Product:
         row.rate("escalation", findings, 0),
         months("start_age", 100, 1) / 12 if row.has("start_age") else None,
         row.choice("fractional", FRACTIONAL_RULES, "uniform"),
+        **_increases(row, indices, findings),
+        **_revaluation(row, indices, findings),
+        spouse_in_deferment=row.choice("spouse_in_deferment", YES + NO, "false") in YES,
     )
+
+
+def _increases(row: Row, indices: Sequence[str], findings: list[Finding]) -> dict[str, Any]:
+    terms: dict[str, Any] = {n: row.rate(n, findings) for n in ("floor", "cap") if row.has(n)}
+    if terms and not row.has("index"):
+        raise row.error("floor and cap limit an index. Name one in index, or empty them.")
+    if terms.get("floor", -1) > terms.get("cap", 1):
+        raise row.error("floor is above cap. Correct one of them.")
+    if row.has("index"):
+        if row.get("escalation", 0):
+            raise row.error("increases are fixed or linked. Empty either escalation or index.")
+        terms["index"] = _index(row, "index", indices)
+    if row.has("increase_month"):
+        terms["increase_month"] = row.choice("increase_month", range(1, 13))
+    return terms
+
+
+def _revaluation(row: Row, indices: Sequence[str], findings: list[Finding]) -> dict[str, Any]:
+    """The column `revaluation` holds a rate or the name of an index."""
+    text = str(row.get("revaluation", "0"))
+    rate = None if text in indices else _written_rate(text)
+    if rate is None:
+        cap = row.rate("revaluation_cap", findings) if row.has("revaluation_cap") else None
+        return {"revaluation_index": _index(row, "revaluation", indices), "revaluation_cap": cap}
+    if row.has("revaluation_cap"):
+        raise row.error("revaluation_cap limits an index. Name one in revaluation, or empty it.")
+    return {"revaluation": Row(row.cells | {"revaluation": rate}).rate("revaluation", findings)}
+
+
+def _written_rate(text: str) -> float | None:
+    """0.025, 0,025 or 2.5%."""
+    try:
+        number = float(text.removesuffix("%").replace(",", "."))
+    except ValueError:
+        return None
+    return number / 100 if text.endswith("%") else number
+
+
+def _index(row: Row, column: str, indices: Sequence[str]) -> str:
+    if not indices:
+        raise row.error(
+            f"{column} '{row.get(column)}' needs an inflation curve. Add "
+            "assumptions/inflation_curves.csv, with the columns index, term and rate."
+        )
+    return row.choice(column, indices)
 
 
 def check_couple(row: Row, products: tuple[Product, ...]) -> Couple:

@@ -24,6 +24,7 @@ def check_scenario(row: Row, tables: Sequence[BaseTable], scales: Sequence[Scale
         int(
             row.number("age_rating", -LARGEST_AGE_RATING, LARGEST_AGE_RATING, 0, " It is in years.")
         ),
+        row.number("inflation_shift", -0.1, 0.1, 0, " For a rise of one point, write 0.01."),
     )
     named = [scale for scale in scales if scale.name == scenario.improvement_scale]
     for table in tables:

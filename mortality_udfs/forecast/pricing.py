@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mortality_udfs.actuarial.cash_flows import Benefit, CashFlows, cash_flows
 from mortality_udfs.actuarial.closure import choose_closure
 from mortality_udfs.actuarial.life_table import LAST_AGE
-from mortality_udfs.actuarial.products import Couple, Product, joint_life_value, single_life_value
+from mortality_udfs.actuarial.products import Couple, Product
+from mortality_udfs.actuarial.value import JointLife, Reversion, value
 from mortality_udfs.arrays import Floats, Ints, Mask
 from mortality_udfs.assumptions.basis import Assumptions, Scenario
 from mortality_udfs.errors import NotApplicable
@@ -57,12 +59,15 @@ class Unpriced:
     basis: str | None = None
 
 
-Valuer = Callable[[Floats, Sequence[Floats]], Floats]
-"""From weights and each life's survival to values, (curves, ages, paths)."""
+Valuer = Callable[[CashFlows, Sequence[Floats], Floats], Floats]
+"""From cash flows, each life's survival and discount factors to values, (curves, ages, paths)."""
 
 
 def price_life(forecaster: Forecaster, request: Request) -> list[Prices | Unpriced]:
-    return _price([(forecaster, 0)], request, lambda w, lives: single_life_value(w, lives[0]))
+    def valuer(flows: CashFlows, lives: Sequence[Floats], discount: Floats) -> Floats:
+        return value(flows.member, lives[0], discount)
+
+    return _price([(forecaster, 0)], request, valuer)
 
 
 def price_couple(
@@ -70,17 +75,21 @@ def price_couple(
 ) -> list[Prices | Unpriced]:
     """Both lives are followed on the same paths, so series that share a factor move together."""
 
-    def value(weights: Floats, lives: Sequence[Floats]) -> Floats:
-        alone = (single_life_value(weights, life) for life in lives)
-        return couple.value(next(alone), next(alone), joint_life_value(weights, *lives))
+    def valuer(flows: CashFlows, lives: Sequence[Floats], discount: Floats) -> Floats:
+        both = JointLife.of(*lives)
+        return couple.combine(
+            value(flows.member, both, discount),
+            value(flows.member, Reversion(lives[0], both), discount),
+            value(flows.spouse, Reversion(lives[1], both), discount),
+        )
 
     chosen = tuple(each for each in request.assumptions.products if each.name == couple.product)
     request = replace(request, assumptions=replace(request.assumptions, products=chosen))
-    return _price([(first, 0), (second, couple.age_difference)], request, value)
+    return _price([(first, 0), (second, couple.age_difference)], request, valuer)
 
 
 def _price(
-    people: Sequence[tuple[Forecaster, int]], request: Request, value: Valuer
+    people: Sequence[tuple[Forecaster, int]], request: Request, valuer: Valuer
 ) -> list[Prices | Unpriced]:
     """`people` pairs each life's fit with its years of age above the first life's."""
     by_rating: dict[int, list[Scenario]] = {}
@@ -89,7 +98,7 @@ def _price(
     found: list[Prices | Unpriced] = []
     try:
         for scenarios in by_rating.values():
-            for each in _price_rating(people, request, scenarios, value):
+            for each in _price_rating(people, request, scenarios, valuer):
                 if isinstance(each, Unpriced) and each.scenario is None and len(by_rating) > 1:
                     found += [replace(each, scenario=scenario.name) for scenario in scenarios]
                 else:
@@ -104,7 +113,7 @@ def _price_rating(
     people: Sequence[tuple[Forecaster, int]],
     request: Request,
     scenarios: Sequence[Scenario],
-    value: Valuer,
+    valuer: Valuer,
 ) -> Iterator[Prices | Unpriced]:
     """Scenarios with one age rating, which share the lives that are followed."""
     year = request.valuation_year or max(fit.surface.last_year for fit, _ in people) + 1
@@ -129,7 +138,7 @@ def _price_rating(
             for noise in (CENTRAL, request.noise)
         )
         for scenario in scenarios:
-            yield from _price_scenario(central, paths, request.assumptions, scenario, value)
+            yield from _price_scenario(central, paths, request.assumptions, scenario, valuer)
 
 
 def _price_scenario(
@@ -137,7 +146,7 @@ def _price_scenario(
     paths: Sequence[Lives],
     assumptions: Assumptions,
     scenario: Scenario,
-    value: Valuer,
+    valuer: Valuer,
 ) -> Iterator[Prices | Unpriced]:
     try:
         rules = [assumptions.mortality(scenario, *life.forecaster.surface.key) for life in central]
@@ -146,7 +155,11 @@ def _price_scenario(
         return
     ages, year = central[0].ages - scenario.age_rating, int(central[0].years[0, 0])
     factors = assumptions.discount_factors(scenario)
-    levels = list(QUANTILES.values())
+    economy, levels = assumptions.economy(scenario), list(QUANTILES.values())
+    flows = {
+        product: [(run, cash_flows(each, economy)) for run, each in benefits_by_age(product, ages)]
+        for product in assumptions.products
+    }
     for basis, (deferral, products) in itertools.product(
         BASES, _by_deferral(assumptions.products, scenario, ages).items()
     ):
@@ -173,9 +186,9 @@ def _price_scenario(
                 covered &= ~missing
         expectancy = expected[0].sum(axis=0)[covered, 0] - 0.5
         for product in products:
-            weights = _weights_by_age(product, factors, ages)
-            values = _values(weights, expected, value)[:, covered, 0]
-            bands = smoothed_quantiles(_values(weights, simulated, value), levels)[..., covered]
+            values = _values(flows[product], expected, factors, valuer)[:, covered, 0]
+            on_paths = _values(flows[product], simulated, factors, valuer)
+            bands = smoothed_quantiles(on_paths, levels)[..., covered]
             for n, curve in enumerate(assumptions.curves):
                 key = basis, product.name, curve.name, scenario.name, year
                 yield Prices(*key, ages[covered], values[n], bands[:, n], expectancy)
@@ -187,27 +200,30 @@ def _by_deferral(
     """Products that meet the same mortality, by the years that each age spends on the deferred table."""
     groups: dict[tuple[float, ...], list[Product]] = {}
     for product in products:
-        years = product.deferral_years(ages).tolist() if scenario.deferred_base_table else [0.0]
+        years = [0.0]
+        if scenario.deferred_base_table:
+            years = [product.benefit(age).start_month / 12 for age in ages.tolist()]
         groups.setdefault(tuple(years), []).append(product)
     return groups
 
 
-def _weights_by_age(product: Product, factors: Floats, ages: Ints) -> list[tuple[slice, Floats]]:
-    """Runs of `ages` that share their payments, each with its weights, (curves, 3, years)."""
-    terms = [product.at_age(age) if product.start_age else product for age in ages.tolist()]
-    runs, start = [], 0
-    for shared, run in itertools.groupby(terms):
+def benefits_by_age(product: Product, ages: Ints) -> Iterator[tuple[slice, Benefit]]:
+    """Runs of `ages` that wait equally long, and so share their cash flows."""
+    start = 0
+    for benefit, run in itertools.groupby(map(product.benefit, ages.tolist())):
         stop = start + len(list(run))
-        runs.append((slice(start, stop), np.array([shared.weights(each) for each in factors])))
+        yield slice(start, stop), benefit
         start = stop
-    return runs
 
 
 def _values(
-    weights: Sequence[tuple[slice, Floats]], survival: Sequence[Floats], value: Valuer
+    flows: Sequence[tuple[slice, CashFlows]],
+    survival: Sequence[Floats],
+    discount: Floats,
+    valuer: Valuer,
 ) -> Floats:
     """(curves, ages, paths)."""
-    runs = [value(each, [life[:, ages] for life in survival]) for ages, each in weights]
+    runs = [valuer(each, [life[:, ages] for life in survival], discount) for ages, each in flows]
     return runs[0] if len(runs) == 1 else np.concatenate(runs, axis=1)
 
 

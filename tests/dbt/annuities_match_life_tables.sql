@@ -1,42 +1,40 @@
 -- Prices every product again from the published tables: from life_tables in each scenario that has
 -- no table or scale, and from scenario_life_tables on the cohort basis of the others.
 -- A sum of payments is linear in the chances of reaching whole years, which keeps it small.
-with priced as (
+with waits as (
+    select distinct product, inflation_shift, first_age, last_age, deferral
+    from {{ ref('mortality', 'annuity_schedules') }}
+),
+
+priced as (
     select
         prices.*,
         scenarios.mortality_multiplier,
         scenarios.age_rating,
         coalesce(scenarios.base_table, scenarios.deferred_base_table, scenarios.improvement_scale) is null
             as on_life_tables,
-        round(12 * greatest(coalesce(products.start_age, 0) - prices.age - products.deferral, 0))::integer
-            as months_to_start_age,
-        if(scenarios.deferred_base_table is null, 0, products.deferral + months_to_start_age / 12)
+        waits.first_age,
+        if(scenarios.deferred_base_table is null, 0, waits.deferral)
             as years_on_deferred_table
     from {{ ref('mortality', 'annuity_factors') }} as prices
     inner join {{ ref('mortality', 'annuity_scenarios') }} as scenarios using (scenario)
-    inner join {{ ref('mortality', 'annuity_products') }} as products using (product)
+    left join waits
+        on
+            prices.product = waits.product and scenarios.inflation_shift = waits.inflation_shift
+            and prices.age between waits.first_age and waits.last_age
     where on_life_tables or prices.basis = 'cohort'
 ),
 
-waits as (
-    select distinct product, months_to_start_age from priced
-),
-
 payments as (
-    select
-        product,
-        waits.months_to_start_age,
-        instalments.payment,
-        (round(12 * instalments.term) + waits.months_to_start_age) / 12 as term,
-        (round(12 * instalments.survival_term) + waits.months_to_start_age) / 12 as survival_term
-    from {{ ref('mortality', 'annuity_payments') }} as instalments
-    inner join waits using (product)
+    select *
+    from {{ ref('mortality', 'annuity_schedules') }}
+    semi join priced using (product, first_age)
 ),
 
 shares as (
     select
         payments.product,
-        payments.months_to_start_age,
+        payments.first_age,
         factors.curve,
         scenarios.scenario,
         floor(payments.survival_term)::integer as elapsed,
@@ -44,13 +42,13 @@ shares as (
         payments.payment * pow(1 + factors.spot_rate + scenarios.rate_shift, -term) as present_value
     from payments
     inner join {{ ref('mortality', 'discount_factors') }} as factors using (term)
-    cross join {{ ref('mortality', 'annuity_scenarios') }} as scenarios
+    inner join {{ ref('mortality', 'annuity_scenarios') }} as scenarios using (inflation_shift)
 ),
 
 weights as (
     select
         product,
-        months_to_start_age,
+        first_age,
         curve,
         scenario,
         elapsed,
@@ -111,7 +109,7 @@ lives as (
 ),
 
 offered as (
-    select distinct product, scenario, age, months_to_start_age, years_on_deferred_table from priced
+    select distinct product, scenario, age, first_age, years_on_deferred_table from priced
 ),
 
 recomputed as (
@@ -120,7 +118,7 @@ recomputed as (
         sum(lives.alive * (weights.if_alive - lives.q * weights.lost_on_death)) as from_life_table
     from lives
     inner join offered using (scenario, age, years_on_deferred_table)
-    inner join weights using (product, months_to_start_age, scenario, elapsed)
+    inner join weights using (product, first_age, scenario, elapsed)
     group by all
 )
 

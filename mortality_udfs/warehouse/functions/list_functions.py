@@ -8,6 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 from mortality_udfs.actuarial.closure import plan_closure
+from mortality_udfs.actuarial.discounting import TERMS
+from mortality_udfs.actuarial.products import Product
+from mortality_udfs.actuarial.value import value
 from mortality_udfs.actuarial.life_table import LAST_AGE, life_table
 from mortality_udfs.arrays import Floats, Ints
 from mortality_udfs.assumptions.rows import RATE_LIMITS, SEXES
@@ -43,11 +46,13 @@ def annuity_from_rates(ages: Column, widths: Column, rates: Column, interest: Co
     if not is_valid.all():
         rate = yearly[~is_valid][0]
         raise InputError(f"Interest is a fraction, such as 0.03 for 3%, and cannot be {rate:g}.")
-    result = np.empty(len(yearly))
+    result, payments = np.empty(len(yearly)), Product("life_due").payments()
     for rows, first_age, closed in _closed_rates(ages, widths, rates):
         alive = life_table(closed, first_age, "total").survivors
-        discount = (1 + yearly[rows, None]) ** -np.arange(alive.shape[1])
-        result[rows] = (alive * discount).sum(axis=1) / alive[:, 0]
+        for rate in np.unique(yearly[rows]):
+            at_rate = yearly[rows] == rate
+            survival = (alive[at_rate] / alive[at_rate, :1]).T
+            result[rows[at_rate]] = value(payments, survival, (1 + rate) ** -TERMS[None])[0]
     return pa.array(result)
 
 

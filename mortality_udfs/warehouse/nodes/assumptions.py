@@ -4,14 +4,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 from pydantic import TypeAdapter
 
-from mortality_udfs.actuarial.products import Product
+from mortality_udfs.actuarial.cash_flows import cash_flows
+from mortality_udfs.actuarial.inflation import Economy
+from mortality_udfs.actuarial.life_table import LAST_AGE
 from mortality_udfs.assumptions.basis import Assumptions
 from mortality_udfs.assumptions.loading import load_assumptions
+from mortality_udfs.assumptions.scenarios import LARGEST_AGE_RATING
 from mortality_udfs.assumptions.tables import BaseTable, Scale
 from mortality_udfs.errors import MortalityError
+from mortality_udfs.forecast.pricing import benefits_by_age
 from mortality_udfs.settings import Settings
 from mortality_udfs.warehouse.runtime.dbt_context import project_folder
 from mortality_udfs.warehouse.runtime.tables import (
@@ -26,14 +31,22 @@ from mortality_udfs.warehouse.runtime.tables import (
 LISTS = {
     "products": {"name": TEXT, "timing": TEXT, "escalation": NUMBER}
     | dict.fromkeys(("payments_per_year", "deferral_months", "term_months"), INTEGER)
-    | {"guarantee_months": INTEGER, "months": INTEGERS, "amounts": NUMBERS}
-    | {"alive_months": INTEGERS, "start_age": NUMBER, "fractional": TEXT},
+    | dict.fromkeys(("guarantee_months", "increase_month"), INTEGER)
+    | dict.fromkeys(("start_age", "floor", "cap", "revaluation", "revaluation_cap"), NUMBER)
+    | dict.fromkeys(("fractional", "index", "revaluation_index"), TEXT)
+    | {"spouse_in_deferment": pa.bool_()},
+    "schedules": {"product": TEXT, "inflation_shift": NUMBER}
+    | dict.fromkeys(("first_age", "last_age", "start_month"), INTEGER)
+    | {"months": INTEGERS, "amounts": NUMBERS, "alive_months": INTEGERS},
+    "inflation": {"name": TEXT, "last_quoted_term": NUMBER}
+    | {"spot_rates": NUMBERS, "volatilities": NUMBERS},
     "curves": {"name": TEXT, "last_quoted_term": NUMBER}
     | {"spot_rates": NUMBERS, "discount_factors": NUMBERS},
     "scenarios": dict.fromkeys(
         ("name", "base_table", "improvement_scale", "deferred_base_table"), TEXT
     )
-    | {"mortality_multiplier": NUMBER, "rate_shift": NUMBER, "age_rating": INTEGER},
+    | {"mortality_multiplier": NUMBER, "rate_shift": NUMBER, "age_rating": INTEGER}
+    | {"inflation_shift": NUMBER},
     "base_tables": dict.fromkeys(("name", "population", "sex", "given_age_basis"), TEXT)
     | dict.fromkeys(("base_year", "duration", "first_age"), INTEGER)
     | {"death_probabilities": NUMBERS},
@@ -57,7 +70,9 @@ def read_assumptions(settings: Settings) -> pa.Table:
     row = {
         # Without what cannot move a price, so that a new comment in a file reprices nothing.
         "state": TypeAdapter(Assumptions).dump_json(replace(found, findings=(), files=())).decode(),
-        "products": [vars(product) | _payments(product) for product in found.products],
+        "products": [vars(product) for product in found.products],
+        "schedules": list(_schedules(found)),
+        "inflation": [vars(curve) for curve in found.inflation],
         "curves": [vars(c) | {"discount_factors": c.discount_factors()} for c in found.curves],
         "scenarios": [vars(scenario) for scenario in found.scenarios],
         "base_tables": [row for table in found.base_tables for row in _table_rows(table)],
@@ -68,8 +83,20 @@ def read_assumptions(settings: Settings) -> pa.Table:
     return pa.Table.from_pylist([row], SCHEMA)
 
 
-def _payments(product: Product) -> dict[str, Any]:
-    return {name: column.tolist() for name, column in vars(product.payments()).items()}
+def _schedules(found: Assumptions) -> Iterator[dict[str, Any]]:
+    """The cash flows of each product, at every age and shift of inflation that can be priced."""
+    ages = np.arange(LAST_AGE + LARGEST_AGE_RATING + 1)
+    for shift in sorted({0.0, *(scenario.inflation_shift for scenario in found.scenarios)}):
+        economy = Economy.from_curves(found.inflation, shift)
+        for product in found.products:
+            for run, benefit in benefits_by_age(product, ages):
+                yield vars(cash_flows(benefit, economy).member) | {
+                    "product": product.name,
+                    "inflation_shift": shift,
+                    "first_age": run.start,
+                    "last_age": run.stop - 1,
+                    "start_month": benefit.start_month,
+                }
 
 
 def _table_rows(table: BaseTable) -> Iterator[dict[str, Any]]:

@@ -100,7 +100,7 @@ def _stage(
         )
         for relation in build.relations:
             _copy_table(connection, relation, build.published_name(relation))
-        if build.is_first_release:
+        if "annuity_schedules" not in table_names(connection):
             connection.execute(UPGRADE_BUILD.read_text(encoding="utf-8"))
         run = history.create_tables(connection, runs, build.invocation_id, build.target)
         names = table_names(connection)

@@ -14,7 +14,7 @@ from tests.projects import denmark_rows
 AGES = (55, 65, 99, 119, 120)
 TABLES = (
     *("life_tables", "scenario_life_tables", "fit_summary", "run_settings", "discount_factors"),
-    *("annuity_products", "annuity_payments", "annuity_scenarios"),
+    *("annuity_products", "annuity_schedules", "annuity_scenarios"),
     *("annuity_factors", "improvement_rates"),
 )
 FILES = {

@@ -1,8 +1,5 @@
 create macro _mortality_products() as table
-select
-    _m_given.product as _m_product,
-    round(12 * _m_given.deferral)::integer as _m_deferral_months,
-    round(12 * coalesce(_m_given.start_age, 0))::integer as _m_start_months
+select _m_given.product as _m_product
 from main.annuity_products as _m_given;
 
 create macro _mortality_curves() as table
@@ -15,31 +12,27 @@ from main.discount_factors as _m_given;
 create macro _mortality_instalments() as table
 select
     _m_given.product as _m_product,
-    round(12 * _m_given.term)::integer as _m_month,
-    round(12 * _m_given.survival_term)::integer as _m_alive_month,
-    _m_given.payment as _m_payment
-from main.annuity_payments as _m_given;
+    _m_given.inflation_shift as _m_instalment_shift,
+    _m_given.first_age as _m_youngest,
+    _m_given.last_age as _m_oldest,
+    _m_given.deferral as _m_wait,
+    _m_given.payment as _m_payment,
+    round(12 * _m_given.term)::integer as _m_due_month,
+    round(12 * _m_given.survival_term)::integer // 12 as _m_whole_years,
+    round(12 * _m_given.survival_term)::integer % 12 / 12 as _m_part_year
+from main.annuity_schedules as _m_given;
 
--- The years until a life of this age is first paid, by the product's deferral or its start age.
+create macro _mortality_payments(_m_of_product, _m_of_age, _m_of_scenario) as table
+select *
+from _mortality_instalments()
+where
+    _m_product = _m_of_product
+    and _m_of_age between _m_youngest and _m_oldest
+    and _m_instalment_shift = _mortality_inflation_shift(_m_of_scenario);
+
 create macro _mortality_deferral(_m_of_product, _m_of_age) as (
-    select any_value(greatest(_m_deferral_months, _m_start_months - 12 * _m_of_age)) / 12
-    from _mortality_products()
-    where _m_product = _m_of_product
+    select any_value(_m_wait) from _mortality_payments(_m_of_product, _m_of_age, null)
 );
-
--- The payments to a life of this age, who may have to wait for the start age.
-create macro _mortality_payments(_m_of_product, _m_of_age) as table
-select
-    _m_payment,
-    _m_month + _m_wait as _m_due_month,
-    (_m_alive_month + _m_wait) // 12 as _m_whole_years,
-    (_m_alive_month + _m_wait) % 12 / 12 as _m_part_year
-from (
-    select *, greatest(_m_start_months - 12 * _m_of_age - _m_deferral_months, 0)::integer as _m_wait
-    from _mortality_instalments() as _m_instalments
-    inner join _mortality_products() as _m_products using (_m_product)
-    where _m_product = _m_of_product
-) as _m_waiting;
 
 -- The rows pass through a list so that finding none is an error, not an empty table. A product
 -- deferred past age 120 rightly has none, so the life and the names are checked by themselves.
@@ -81,11 +74,11 @@ from (
                     _m_payment,
                     _m_due_month / 12 as _m_term,
                     _m_alive * (1 - _m_part_year * _m_q) as _m_chance,
-                    pow(1 + _mortality_shift(scenario) + _m_spot_rate, -_m_due_month / 12) as _m_discount
+                    _mortality_discount(_m_spot_rate, scenario, _m_due_month / 12) as _m_discount
                 from _mortality_life(
                     model, population, sex, age, scenario, _mortality_deferral(product, age)
                 ) as _m_life
-                inner join _mortality_payments(product, age) as _m_due on _m_elapsed = _m_whole_years
+                inner join _mortality_payments(product, age, scenario) as _m_due on _m_elapsed = _m_whole_years
                 inner join _mortality_curves() as _m_curves on _m_due_month = _m_curve_month
                 where _m_curve = curve
             ) as _m_flows

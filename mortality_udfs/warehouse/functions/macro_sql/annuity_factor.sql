@@ -2,7 +2,7 @@ create macro annuity_factor(population, sex, age, interest, model := null, scena
     when coalesce(interest >= -0.1 and interest < 0.5, false)
         then coalesce(
             (
-                select sum(_m_alive * pow(1 + interest::double + _mortality_shift(scenario), -_m_elapsed))
+                select sum(_m_alive * _mortality_discount(interest::double, scenario, _m_elapsed))
                 from _mortality_life(model, population, sex, age, scenario, 0)
                 where _m_is_whole
             ),

@@ -4,6 +4,7 @@ create macro _mortality_scenarios() as table
 select
     _m_given.scenario as _m_scenario,
     _m_given.rate_shift as _m_shift,
+    _m_given.inflation_shift as _m_inflation_shift,
     _m_given.age_rating as _m_rating,
     _m_given.mortality_multiplier = 1
     and _m_given.age_rating = 0
@@ -23,6 +24,13 @@ end;
 create macro _mortality_shift(_m_chosen) as coalesce(
     (select any_value(_m_shift) from _mortality_scenarios() where _m_scenario = _m_chosen::varchar), 0
 );
+
+create macro _mortality_inflation_shift(_m_chosen) as coalesce(
+    (select any_value(_m_inflation_shift) from _mortality_scenarios() where _m_scenario = _m_chosen::varchar), 0
+);
+
+create macro _mortality_discount(_m_spot, _m_of_scenario, _m_years) as
+pow(1 + _m_spot + _mortality_shift(_m_of_scenario), -_m_years);
 
 -- Every cohort's years, on the model's own rates and in each scenario that changes them.
 create macro _mortality_cells() as table

@@ -1,15 +1,38 @@
 -- Each factor carries a hash of just the assumptions that priced it, so that a new curve is not
 -- blamed for a move on another. Rounding keeps the last bit of a machine's arithmetic out of it.
 -- Columns added since release 0.1 count only where they are used, so that the old hashes still hold.
-with products as (
+with indices as (
     select
-        product,
-        concat(
-            struct_pack(*columns(* exclude (start_age, fractional)))::varchar,
-            start_age,
-            nullif(fractional, 'uniform')
-        ) as product_terms
+        index,
+        md5(list([round(spot_rate, 10), round(volatility, 10)] order by term)::varchar) as index_terms
+    from inflation_curves
+    group by index
+),
+
+given_products as (
+    select
+        *,
+        struct_pack(product, timing, payments_per_year, deferral, term, guarantee, escalation)::varchar as terms
     from annuity_products
+),
+
+products as (
+    select
+        given.product,
+        concat(
+            given.terms,
+            given.start_age,
+            nullif(given.fractional, 'uniform'),
+            ' index ' || increases.index_terms,
+            ' floor ' || given.floor,
+            ' cap ' || given.cap,
+            ' month ' || given.increase_month,
+            ' revaluation ' || coalesce(revalued.index_terms, nullif(given.revaluation, 0)::varchar),
+            ' revaluation cap ' || given.revaluation_cap
+        ) as product_terms
+    from given_products as given
+    left join indices as increases on given.index = increases.index
+    left join indices as revalued on given.revaluation_index = revalued.index
 ),
 
 curves as (
@@ -40,7 +63,7 @@ scales as (
 given_scenarios as (
     select
         *,
-        struct_pack(*columns(* exclude (improvement_scale, deferred_base_table, age_rating)))::varchar as terms
+        struct_pack(scenario, mortality_multiplier, rate_shift, base_table)::varchar as terms
     from annuity_scenarios
 ),
 
@@ -48,7 +71,13 @@ scenarios as (
     select
         given.scenario,
         given.base_table,
-        concat(given.terms, nullif(given.age_rating, 0), scales.scale_terms, deferred.table_terms) as scenario_terms
+        concat(
+            given.terms,
+            nullif(given.age_rating, 0),
+            scales.scale_terms,
+            deferred.table_terms,
+            ' inflation ' || nullif(given.inflation_shift, 0)
+        ) as scenario_terms
     from given_scenarios as given
     left join scales on given.improvement_scale = scales.scale
     left join tables as deferred on given.deferred_base_table = deferred.base_table
