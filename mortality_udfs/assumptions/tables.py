@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mortality_udfs.actuarial.life_table import LAST_AGE
 from mortality_udfs.arrays import Floats, Ints
@@ -48,20 +49,23 @@ class BaseTable:
         padded[self.ages] = self.death_probabilities
         return padded
 
-    def along(self, attained: Ints, years: Ints) -> Floats:
-        """q for lives selected in the first row of `attained`, (K, N), in the table's `years`.
+    def along(self, attained: Ints, years: Ints, selected: ArrayLike = 0) -> Floats:
+        """q at the ages `attained`, (K, N), in the table's `years`.
 
-        It is 1 past the table's final q of 1, and NaN at ages that the table does not reach.
+        Each life was selected `selected` whole years before its first row. The result is 1 past
+        the table's final q of 1, and NaN at ages that the table does not reach.
         """
         grid = np.full((1 + len(self.later_years), LAST_AGE + 1), np.nan)
         grid[:, self.ages] = [self.death_probabilities, *self.later_years]
         if self.death_probabilities[-1] == 1:
             grid[:, self.ages.stop :] = 1
         q = grid[years - self.base_year, attained]
-        for row, select in zip(q, self.select_years, strict=False):
-            position = attained[0] - select.first_age
-            is_select = (position >= 0) & (position < len(select.death_probabilities)) & (row != 1)
-            row[is_select] = np.take(select.death_probabilities, position[is_select])
+        durations = np.arange(len(attained))[:, None] + np.asarray(selected)
+        for duration, select in enumerate(self.select_years):
+            position = np.broadcast_to(attained[0] - selected - select.first_age, q.shape)
+            has_rate = (position >= 0) & (position < len(select.death_probabilities))
+            is_select = (durations == duration) & has_rate & (q != 1)
+            q[is_select] = np.take(select.death_probabilities, position[is_select])
         return np.asarray(q)
 
 

@@ -77,11 +77,13 @@ class Lives:
         """1 - q in each year of each life under a scenario, (K, N, P); P is 1 for a static table.
 
         `deferral` is the years until payments start, for all lives or for each. The year in which
-        they start mixes the two tables in proportion. The result is NaN where a table has no rate.
+        they start mixes the two tables in proportion. If it is negative they have started, and a
+        select period runs from then. The result is NaN where a table has no rate.
         Raises NotApplicable if a table cannot be carried to the years that are needed.
         """
-        in_payment = self._on_table(basis, mortality.table, mortality)
-        if mortality.deferred_table is None or not np.any(deferral):
+        since_start = np.maximum(np.negative(deferral), 0)
+        in_payment = self._on_table(basis, mortality.table, mortality, since_start)
+        if mortality.deferred_table is None or np.max(deferral) <= 0:
             return in_payment
         deferred = self._on_table(basis, mortality.deferred_table, mortality)
         share = (np.asarray(deferral) - (self.years - self.years[0])).clip(0, 1)[..., None]
@@ -89,14 +91,17 @@ class Lives:
         return np.where(share == 0, in_payment, np.where(share == 1, deferred, mixed))
 
     def _on_table(
-        self, basis: str, table: BaseTable | None, mortality: ScenarioMortality
+        self, basis: str, table: BaseTable | None, mortality: ScenarioMortality, selected: ArrayLike = 0
     ) -> Floats:
         if table is None:
             chance = self._without_table(basis, mortality.scale)
         else:
             years = self.years[:1] if basis == "period" else self.years
             years = years.clip(table.base_year, table.last_year)
-            q = table.along(self.attained, years)
+            part, whole = np.modf(np.asarray(selected, float))
+            q = table.along(self.attained, years, whole.astype(int))
+            if part.any():
+                q += part * (table.along(self.attained, years, whole.astype(int) + 1) - q)
             if table.death_probabilities[-1] == 1:
                 q[:, self.ages > table.ages[-1]] = np.nan
             chance = 1 - q[..., None]

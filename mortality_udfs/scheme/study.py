@@ -1,7 +1,7 @@
 """One scheme from its exposures to its liabilities, with what was noticed on the way."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
@@ -11,12 +11,13 @@ from mortality_udfs.actuarial.life_table import LAST_AGE, one_year_survival
 from mortality_udfs.arrays import Floats, Ints
 from mortality_udfs.assumptions.basis import Assumptions, Scenario
 from mortality_udfs.errors import NotApplicable
-from mortality_udfs.indices.random_streams import RandomStreams
 from mortality_udfs.scheme.basis import Basis, Experience, RiskGroup, fade, fit_basis
-from mortality_udfs.scheme.lives import Annuitants, Mortality
+from mortality_udfs.scheme.book import Book
+from mortality_udfs.scheme.members import Members
+from mortality_udfs.scheme.survival import Mortality
 from mortality_udfs.scheme.reference import Reference
 from mortality_udfs.scheme.residuals import describe_misfit
-from mortality_udfs.scheme.valuation import Valuation, value_members
+from mortality_udfs.scheme.valuation import Valuation
 from mortality_udfs.settings.schemes import SchemeOptions
 
 LIGHTEST_RATIO = 0.35
@@ -45,7 +46,7 @@ class Study:
     options: SchemeOptions
     groups: tuple[RiskGroup, ...]
     exposures: Exposures
-    members: Annuitants
+    members: Members
     references: Mapping[str, Reference]
 
     @property
@@ -151,15 +152,10 @@ def review_reference(study: Study) -> Iterator[tuple[str, str]]:
 
 
 def value_scenario(
-    study: Study,
-    basis: Basis | None,
-    assumptions: Assumptions,
-    scenario: Scenario,
-    streams: RandomStreams,
+    study: Study, book: Book, basis: Basis | None, assumptions: Assumptions, scenario: Scenario
 ) -> Valuation:
     """Raises NotApplicable, and values nobody, if any member cannot be valued."""
-    paid = np.flatnonzero(study.members.pension > 0)
-    members, population = study.members.take(paid), str(study.options.reference)
+    members, population = book.members, str(study.options.reference)
     sexes = [group.sex for group in study.groups]
     forecasters, scenarios = {}, {}
     for sex in sorted({sexes[n] for n in np.union1d(members.group, members.spouse_group)}):
@@ -170,13 +166,9 @@ def value_scenario(
             )
         forecasters[sex] = reference.forecaster
         scenarios[sex] = assumptions.mortality(scenario, population, sex)
-    factors = assumptions.discount_factors(scenario)
     mortality = Mortality(sexes, forecasters, scenarios, study.valuation_date)
     own = basis if scenario.base_table is None else None
-    found = value_members(members, assumptions.products, factors, mortality, own, streams)
-    values = np.zeros((len(study.members.pension), len(factors)))
-    values[paid] = found.member_values
-    return replace(found, member_values=values)
+    return Valuation(book, mortality, own, assumptions.economy(scenario))
 
 
 def describe_mortality(options: SchemeOptions, scenario: Scenario) -> str:

@@ -1,213 +1,219 @@
-"""A scheme's liability and cash flows under one scenario, with bands that hold three risks.
+"""A book's central value: the pensions in force times their cash flows, discounted."""
 
-Each path has its own national trend, its own draw of the scheme's fitted level, and its own
-deaths. Beyond the largest members, whose lifetimes are drawn, a path's value is the central one
-plus its gradient times the change in survival. That is exact for single lives, and leaves out only
-the product of a member's change and their spouse's.
-"""
-
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cache
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from mortality_udfs.actuarial.products import Product
+from mortality_udfs.actuarial.cash_flows import CashFlows, Payments, cash_flows
+from mortality_udfs.actuarial.inflation import Economy
+from mortality_udfs.actuarial.value import JointLife, Reversion, Survival, chance_of_payment, value
 from mortality_udfs.arrays import Floats, Ints
-from mortality_udfs.forecast.bands import BANDS, quantiles, smoothed_quantiles
-from mortality_udfs.forecast.pricing import QUANTILES
-from mortality_udfs.indices.random_streams import RandomStreams
+from mortality_udfs.reading.members.options import LIVING
 from mortality_udfs.scheme.basis import Basis
-from mortality_udfs.scheme.lifetimes import Lifetimes, largest_members
-from mortality_udfs.scheme.lives import Annuitants, Lives, Mortality, place_members
-from mortality_udfs.scheme.moments import Block, Moments, add_block
-from mortality_udfs.scheme.schedules import Schedule, Timeline, count_lags, make_schedule
+from mortality_udfs.scheme.book import Book
+from mortality_udfs.scheme.model_points import MEMBER, SPOUSE, ModelPoints, place_members
+from mortality_udfs.scheme.survival import Mortality
 
-GROUPS_A_BLOCK = 8
-"""A block holds a matrix over its members' lives and their spouses'."""
-DERIVATIVE_STEP = 0.01
-NORMAL_COUNT = 1e6
-"""A Poisson count with a mean this large is drawn as normal."""
+SEXES = ("female", "male")
+BENEFICIARIES = ("member", "spouse")
+COUPLES_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The calendar years in which a valuation's payments are counted."""
+
+    first_year: int
+    first_month: int
+    """That of the valuation date within the first year, from 0 for January."""
+
+    @classmethod
+    def starting(cls, day: date) -> "Calendar":
+        return cls(day.year, day.month - 1)
+
+    def year_of(self, months: Ints) -> Ints:
+        """From 0 for the first year."""
+        return (self.first_month + months) // 12
+
+
+@dataclass(frozen=True)
+class ExpectedPayments:
+    by_part: Floats
+    """(statuses, SEXES, products, BENEFICIARIES, months from the valuation date)."""
+    by_year: Floats
+    mean_terms: Floats
+    """The mean years from the valuation date to each calendar year's payments."""
+
+    @cached_property
+    def by_month(self) -> Floats:
+        return np.asarray(self.by_part.sum(axis=(0, 1, 2, 3)))
+
+
+def present_value(by_month: Floats, discount: Floats) -> Floats:
+    """(..., curves), from expected payments (..., months) and factors (curves, months)."""
+    return by_month @ discount.take(np.arange(by_month.shape[-1]), axis=1, mode="clip").T
+
+
+def duration(by_month: Floats, discount: Floats) -> Floats:
+    """Macaulay's, in years, (..., curves). NaN where nothing is paid."""
+    terms = np.arange(by_month.shape[-1]) / 12
+    with np.errstate(invalid="ignore"):
+        return present_value(by_month * terms, discount) / present_value(by_month, discount)
 
 
 @dataclass(frozen=True)
 class Valuation:
-    """Arrays over the C curves, the Y calendar years from the valuation's, or the M members."""
-
-    liability: Floats
-    duration: Floats
-    """Macaulay's, in years; NaN if nothing is paid."""
-    quantiles: Floats
-    """(QUANTILES, C)."""
-    sd_trend: Floats
-    sd_estimation: Floats
-    sd_chance: Floats
-    payments: Floats
-    mean_terms: Floats
-    """The mean time from the valuation date to each year's payments, in years."""
-    payment_bands: Floats
-    """(BANDS, Y)."""
-    member_values: Floats
-    """(M, C)."""
-
-
-def value_members(
-    members: Annuitants,
-    products: Sequence[Product],
-    discount_factors: Floats,
-    mortality: Mortality,
-    basis: Basis | None,
-    streams: RandomStreams,
-) -> Valuation:
-    """`discount_factors` is (C, months), and `streams` are those of the reference's model.
+    """A book under one scenario, before discounting. Each step is worked out when it is asked for.
 
     Without a `basis` the scenario's mortality is used as it stands. Raises NotApplicable if that
     does not cover every life.
     """
-    if basis is None:  # The groups of one sex are then alike.
-        first = np.array([mortality.sexes.index(sex) for sex in mortality.sexes])
-        members = replace(
-            members, group=first[members.group], spouse_group=first[members.spouse_group]
+
+    book: Book
+    mortality: Mortality
+    basis: Basis | None
+    economy: Economy
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar.starting(self.mortality.valuation_date)
+
+    @cached_property
+    def groups(self) -> Ints:
+        """The member's and the spouse's, (M, 2). Without a basis those of one sex are alike."""
+        members, sexes = self.book.members, self.mortality.sexes
+        groups = np.column_stack([members.group, members.spouse_group])
+        return groups if self.basis else np.array([sexes.index(sex) for sex in sexes])[groups]
+
+    @cached_property
+    def points(self) -> ModelPoints:
+        return place_members(self.book, self.groups, self.mortality.sexes, self.mortality.scenarios)
+
+    @cached_property
+    def survival(self) -> Floats:
+        """Of each model point, (L, K + 1)."""
+        log_ratios = None if self.basis is None else self.basis.log_ratios
+        return self.mortality.central_survival(self.points, log_ratios)
+
+    @cached_property
+    def flows(self) -> Sequence[CashFlows]:
+        """Of each of the book's benefits."""
+        day = self.mortality.valuation_date
+        return [cash_flows(benefit, self.economy, day) for benefit in self.book.benefits]
+
+    @cached_property
+    def sex(self) -> Ints:
+        """Each member's position in SEXES."""
+        of_groups = np.array([SEXES.index(sex) for sex in self.mortality.sexes])
+        return np.asarray(of_groups[self.book.members.group])
+
+    @cached_property
+    def expected(self) -> ExpectedPayments:
+        book = self.book
+        cells, to_members, to_spouses = self._by_cell()
+        in_force = (to_members @ self.points.of(MEMBER) @ self.survival).T
+        widowed = self._widowed(to_spouses)
+
+        months = 12 * (self.points.years + self.longest_guarantee + 2)
+        by_part = np.zeros((len(LIVING), len(SEXES), len(book.products), 2, months))
+        by_year, terms = np.zeros((2, months // 12 + 1))
+        for cell, (benefit, status, sex) in enumerate(cells):
+            flows, part = self.flows[benefit], by_part[status, sex, book.benefit_products[benefit]]
+            owed: list[tuple[Payments, Survival]] = [(flows.member, in_force[:, cell])]
+            if widowed.survivor[0, cell]:
+                owed.append((flows.spouse, _column(widowed, cell)))
+            for beneficiary, (payments, survival) in enumerate(owed):
+                chances = chance_of_payment(survival, payments.alive_months)
+                paid = payments.amounts * chances.clip(0)
+                year = self.calendar.year_of(payments.booked_months)
+                part[beneficiary] += _totals(payments.months, paid, months)
+                by_year += _totals(year, paid, len(by_year))
+                terms += _totals(year, paid * payments.months / 12, len(by_year))
+        with np.errstate(invalid="ignore"):
+            return ExpectedPayments(by_part, by_year, terms / by_year)
+
+    @property
+    def longest_guarantee(self) -> int:
+        """In years, rounded down."""
+        return max(product.guarantee_months for product in self.book.products) // 12
+
+    def member_values(self, discount: Floats) -> Floats:
+        """(M, curves)."""
+        to_members, to_spouses = self._amounts(self.book.holdings.benefit, self.book.holdings.far_benefit)
+        member, spouse, couples = self.points.couples()
+        own, survival = self.points.of(MEMBER), self.survival.T
+        values = np.zeros((len(self.book.members), len(discount)))
+        for benefit, flows in enumerate(self.flows):
+            held = to_members[[benefit]]
+            each = own[held.indices] @ value(flows.member, survival, discount).T
+            values[held.indices] += held.data[:, None] * each
+            held = to_spouses[[benefit]]
+            weights = couples[held.indices]
+            for some in _in_turns(np.unique(weights.indices)):
+                alive = survival[:, spouse[some]]
+                widowed = Reversion(alive, JointLife.of(survival[:, member[some]], alive))
+                each = weights[:, some] @ value(flows.spouse, widowed, discount).T
+                values[held.indices] += held.data[:, None] * each
+        return values
+
+    def _by_cell(self) -> tuple[list[list[int]], Any, Any]:
+        """The cells that occur, as (benefit, status, sex), and their `_amounts`."""
+        holdings, shape = self.book.holdings, (len(self.book.benefits), len(LIVING), len(SEXES))
+        life = self.book.members.status[holdings.member], self.sex[holdings.member]
+        near, far = (
+            np.ravel_multi_index((benefit, *life), shape)
+            for benefit in (holdings.benefit, holdings.far_benefit)
         )
-    lives = place_members(members, products, mortality)
-    timeline = Timeline(
-        discount_factors, mortality.valuation_date.month - 1, lives.years, count_lags(products)
-    )
-    log_ratios = None if basis is None else basis.log_ratios
-    survival = mortality.central_survival(lives, log_ratios)
+        occurs = np.zeros(np.prod(shape), bool)
+        occurs[near] = occurs[far] = True
+        number = np.cumsum(occurs) - 1
+        return np.argwhere(occurs.reshape(shape)).tolist(), *self._amounts(number[near], number[far])
 
-    large = largest_members(members)
-    others = np.delete(np.arange(len(members.age)), large)
-    book = _Book(members, lives, products, timeline)
-    values = np.empty((len(members.age), timeline.curves))
-    of_large, of_others = (Moments.zero(timeline, len(lives.age)) for _ in range(2))
-    for totals, rows in ((of_large, large), (of_others, others)):
-        for some, block in book.blocks(rows):
-            values[some] = add_block(totals, block, survival)
-    gradient = (of_large.gradient + of_others.gradient)[..., : timeline.curves]
+    def _amounts(self, near: Ints, far: Ints) -> tuple[Any, Any]:
+        """Sparse (rows, M): what members hold, and their spouses can expect to, in each row.
 
-    own = streams.stream("scheme")
-    lifetimes = Lifetimes(members, lives, large, own.stream("lifetimes"))
-    trend = np.zeros((timeline.years + 1, timeline.curves, streams.paths))
-    changes = np.zeros((*of_others.gradient.shape[1:], streams.paths))
-    variants: list[Floats | None] = [None]
-    if basis is not None:
-        variants = [basis.log_ratios[:, None], _draw_log_ratios(basis, own.stream("estimation"))]
-    for rows, chances in mortality.survival(lives, variants, streams):
-        trend += _changes(gradient[rows], chances[0], survival[rows])
-        changes += _changes(of_others.gradient[rows], chances[-1], survival[rows])
-        lifetimes.observe(rows, chances[-1])
-    outcomes, flows = lifetimes.outcomes([book.schedule_of(row) for row in large], timeline)
-    other_outcomes, other_flows = _outcomes(of_others, changes, timeline, own.stream("chance"))
+        `near` and `far` are the rows of each holding's two benefits.
+        """
+        holdings, members = self.book.holdings, self.book.members
+        shape = max(near.max(), far.max()) + 1, len(members)
 
-    monthly = of_large.payments + of_others.payments
-    terms = np.arange(len(monthly)) / 12
-    liability, payments = _discounted(monthly, timeline), _yearly(monthly, timeline)
-    with np.errstate(invalid="ignore"):
-        duration = _discounted(monthly * terms, timeline) / liability
-        mean_terms = _yearly(monthly * terms, timeline) / payments
-    return Valuation(
-        liability=liability,
-        duration=duration,
-        quantiles=_ordered_quantiles(outcomes + other_outcomes),
-        sd_trend=trend.sum(axis=0).std(axis=-1),
-        sd_estimation=_estimation_sd(gradient, lives, mortality, basis),
-        sd_chance=np.sqrt((of_large.variance + of_others.variance).clip(0)),
-        payments=payments,
-        mean_terms=mean_terms,
-        payment_bands=quantiles(flows + other_flows, list(BANDS.values())),
-        member_values=values,
-    )
+        def spread(amounts: Floats) -> Any:
+            moved = amounts * holdings.far_weight
+            stays = csr_array((amounts - moved, (near, holdings.member)), shape)
+            return stays + csr_array((moved, (far, holdings.member)), shape)
+
+        chance = members.spouse_chance[holdings.member]
+        return spread(holdings.amount), spread(holdings.spouse_amount * chance)
+
+    def _widowed(self, to_spouses: Any) -> Reversion:
+        """The spouses' pensions in payment in each row of `to_spouses`, (K + 1, rows)."""
+        survivor = (to_spouses @ self.points.of(SPOUSE) @ self.survival).T
+        whole_years, across = np.zeros(survivor.shape), np.zeros(survivor[1:].shape)
+        if to_spouses.nnz:
+            member, spouse, couples = self.points.couples()
+            by_couple = (to_spouses @ couples).tocsc()
+            for some in _in_turns(np.flatnonzero(np.diff(by_couple.indptr))):
+                both = JointLife.of(self.survival[member[some]].T, self.survival[spouse[some]].T)
+                amounts = by_couple[:, some]
+                whole_years += (amounts @ both.whole_years.T).T
+                across += (amounts @ both.across.T).T
+        return Reversion(survivor, JointLife(whole_years, across))
 
 
-class _Book:
-    """The members sorted into schedules: by product, and by the month in which payments start."""
-
-    def __init__(
-        self, members: Annuitants, lives: Lives, products: Sequence[Product], timeline: Timeline
-    ) -> None:
-        self._members, self._lives = members, lives
-        self._deferral = members.deferral_months(products, members.age)
-        self._schedule = cache(lambda n, months: make_schedule(products[n], months, timeline))
-
-    def schedule_of(self, row: int) -> Schedule:
-        return self._schedule(int(self._members.product[row]), int(self._deferral[row]))
-
-    def blocks(self, rows: Ints) -> Iterator[tuple[Ints, Block]]:
-        members, lives = self._members, self._lives
-        keys = np.array([members.group // GROUPS_A_BLOCK, members.product, self._deferral])[:, rows]
-        order = np.lexsort(keys)
-        edges = np.flatnonzero(np.diff(keys[:, order]).any(axis=0)) + 1
-        for some in np.split(rows[order], edges) if len(rows) else ():
-            terms = members.pension[some], members.share[some], lives.life[some], lives.weight[some]
-            yield some, Block(self.schedule_of(some[0]), *terms)
+def _column(widowed: Reversion, column: int) -> Reversion:
+    both = JointLife(widowed.both.whole_years[:, column], widowed.both.across[:, column])
+    return Reversion(widowed.survivor[:, column], both)
 
 
-def _changes(gradient: Floats, chances: Floats, central: Floats) -> Floats:
-    """(K + 1, outputs, P), from gradient (N, K + 1, outputs), chances (K + 1, N, P), central (N, K + 1)."""
-    weights = np.ascontiguousarray(gradient.transpose(1, 2, 0), chances.dtype)
-    return np.asarray(weights @ (chances - central.T[..., None].astype(chances.dtype)))
+def _totals(places: Ints, amounts: Floats, size: int) -> Floats:
+    """What lies past `size` is due when everyone has died."""
+    return np.bincount(places, amounts, size)[:size].astype(float)
 
 
-def _draw_log_ratios(basis: Basis, streams: RandomStreams) -> Floats:
-    """(groups, P), from the normal distribution of the estimates."""
-    variances, directions = np.linalg.eigh(basis.covariance)
-    root = directions * np.sqrt(variances.clip(0)) @ directions.T
-    errors = root @ streams.normal(1, len(variances))[0]
-    return np.asarray(basis.design @ (basis.estimates[:, None] + errors))
-
-
-def _outcomes(
-    totals: Moments, changes: Floats, timeline: Timeline, streams: RandomStreams
-) -> tuple[Floats, Floats]:
-    """A crowd's present values (C, P) and yearly payments (Y, P), with chance added to each path."""
-    normal = streams.normal(1)[0]
-    means = _discounted(totals.payments, timeline)[:, None] + changes[:, : timeline.curves].sum(
-        axis=0
-    )
-    values = means + np.sqrt(totals.variance.clip(0))[:, None] * normal
-
-    central = _yearly(totals.payments, timeline)
-    shifts = np.zeros((timeline.calendar_years + 1, streams.paths))
-    for lag in range(timeline.lags):
-        shifts[lag : lag + timeline.years + 1] += changes[:, timeline.curves + lag]
-    expected = (central[:, None] + shifts[1:]).clip(0)
-    # The last years have a handful of survivors, so payments are a scaled Poisson count.
-    unit = np.divide(
-        totals.yearly_variance.clip(0), central, np.zeros_like(central), where=central > 0
-    )[:, None]
-    is_few = expected < NORMAL_COUNT * unit
-    counts = np.divide(expected, unit, np.zeros_like(expected), where=is_few)
-    few = unit * streams.stream("survivors").generator().poisson(counts)
-    return values.clip(0), np.where(is_few, few, expected + np.sqrt(unit * expected) * normal)
-
-
-def _estimation_sd(
-    gradient: Floats, lives: Lives, mortality: Mortality, basis: Basis | None
-) -> Floats:
-    """By the delta method, (C,)."""
-    if basis is None:
-        return np.zeros(gradient.shape[-1])
-    up, down = (
-        mortality.central_survival(lives, basis.log_ratios + step)
-        for step in (DERIVATIVE_STEP, -DERIVATIVE_STEP)
-    )
-    by_life = np.einsum("lkc,lk->cl", gradient, up - down) / (2 * DERIVATIVE_STEP)
-    by_term = by_life @ basis.design[lives.group]
-    return np.asarray(np.sqrt((by_term @ basis.covariance * by_term).sum(axis=1).clip(0)))
-
-
-def _ordered_quantiles(outcomes: Floats) -> Floats:
-    """(QUANTILES, C). A few lives have equal outcomes, where rounding could put bands out of order."""
-    levels = sorted(QUANTILES.values())
-    ordered = np.sort(smoothed_quantiles(outcomes, levels), axis=0)
-    return ordered[[levels.index(level) for level in QUANTILES.values()]]
-
-
-def _discounted(monthly: Floats, timeline: Timeline) -> Floats:
-    factors = timeline.discount_factors.take(np.arange(len(monthly)), axis=1, mode="clip")
-    return np.asarray(factors @ monthly)
-
-
-def _yearly(monthly: Floats, timeline: Timeline) -> Floats:
-    return np.asarray(np.pad(monthly, (timeline.first_month, 0)).reshape(-1, 12).sum(axis=1))
+def _in_turns(couples: Ints) -> list[Ints]:
+    return [couples[n : n + COUPLES_AT_ONCE] for n in range(0, len(couples), COUPLES_AT_ONCE)]

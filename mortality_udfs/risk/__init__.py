@@ -1,0 +1,1 @@
+"""How far a scheme's liability may lie from its central value."""

@@ -1,0 +1,89 @@
+"""The lifetimes of a scheme's largest members, drawn one by one on every path.
+
+A normal curve describes the chance in a crowd. It does not describe six members, or one pension
+that dwarfs the rest.
+"""
+
+import numpy as np
+
+from mortality_udfs.arrays import Floats, Ints
+from mortality_udfs.indices.random_streams import RandomStreams
+from mortality_udfs.risk.schedules import Blocks
+from mortality_udfs.scheme.model_points import SPOUSE
+from mortality_udfs.scheme.valuation import Valuation
+
+SIMULATED_MEMBERS = 200
+YEARS_PURCHASE = 20
+"""A lump sum ranks with a pension of this part of it."""
+
+
+def largest_members(valuation: Valuation) -> Ints:
+    """Positions of the largest pensions. Ties do not depend on the order of the rows."""
+    members, tranches = valuation.book.members, valuation.book.members.tranches
+    size = members.total(tranches.pension + tranches.lump_sum / YEARS_PURCHASE)
+    count = min(SIMULATED_MEMBERS, len(members))
+    rows = np.flatnonzero(size >= np.partition(size, -count)[-count])
+    ties = (
+        members.status,
+        valuation.groups[:, 1],
+        members.spouse_age,
+        members.total(tranches.pension * tranches.survivor_share),
+        members.total(tranches.product.astype(float)),
+        valuation.groups[:, 0],
+        members.age,
+        -size,
+    )
+    return rows[np.lexsort([each[rows] for each in ties])[:count]]
+
+
+class Lifetimes:
+    """The years that the members `rows` and their spouses live, filled in as survival arrives."""
+
+    def __init__(self, valuation: Valuation, rows: Ints, streams: RandomStreams) -> None:
+        self._valuation, self._rows = valuation, rows
+        self._point, self._weight = valuation.points.point[rows], valuation.points.weight[rows]
+        # Each life takes every stratum of its distribution once, as in a Latin hypercube.
+        random, shape = streams.generator(), (len(rows), 2, streams.paths)
+        strata = random.permuted(np.broadcast_to(np.arange(streams.paths), shape), axis=-1)
+        self._uniform = (strata + random.random(shape)) / streams.paths
+        # A draw above the chance of a spouse becomes 1: a lifetime of no years.
+        chance = valuation.book.members.spouse_chance[rows]
+        self._weight[chance == 0, SPOUSE] = 0
+        draws = self._uniform[chance > 0, SPOUSE] / chance[chance > 0, None]
+        self._uniform[chance > 0, SPOUSE] = draws.clip(max=1)
+        self._years = np.zeros(shape)
+
+    def observe(self, points: Ints, survival: Floats) -> None:
+        """Take in `survival` (K + 1, N, P) for the sorted model `points` (N,)."""
+        paths = np.arange(survival.shape[-1])
+        wanted = np.isin(self._point, points) & (self._weight > 0)
+        for member, person, side in np.argwhere(wanted):
+            chances = survival[:, np.searchsorted(points, self._point[member, person, side])]
+            uniform = self._uniform[member, person]
+            whole = (chances[1:] > uniform).sum(axis=0)
+            before, after = chances[whole, paths], chances[whole + 1, paths]
+            years = whole + (before - uniform) / np.where(before > after, before - after, 1)
+            self._years[member, person] += self._weight[member, person, side] * years
+
+    def outcomes(self, blocks: Blocks, discount: Floats, years: int) -> tuple[Floats, Floats]:
+        """Present values (C, P), and the payments of each calendar year (years, P)."""
+        totals = np.zeros((self._years.shape[-1], len(discount) + years))
+        position = {row: n for n, row in enumerate(self._rows.tolist())}
+        for block in blocks.of(self._rows):
+            schedule = block.schedule
+            year = self._valuation.calendar.year_of(schedule.months)
+            factors = discount.take(schedule.months, axis=1, mode="clip")
+            outputs = np.hstack([factors.T, schedule.by_year(year, years).toarray()])
+            for n, row in enumerate(block.rows.tolist()):
+                months_lived = 12 * self._years[position[row]]
+                member, spouse = np.searchsorted(schedule.alive_months, months_lived)
+                totals += _received(block.amounts[n] @ schedule.to_member, outputs)[member]
+                if block.spouse_amounts[n].any():
+                    received = _received(block.spouse_amounts[n] @ schedule.to_spouse, outputs)
+                    totals += received[np.maximum(member, spouse)] - received[member]
+        return totals.T[: len(discount)], totals.T[len(discount) :]
+
+
+def _received(amounts: Floats, outputs: Floats) -> Floats:
+    """The totals after 0 to n payments, (n + 1, outputs)."""
+    return np.pad(np.cumsum(amounts[:, None] * outputs, axis=0), [(1, 0), (0, 0)])

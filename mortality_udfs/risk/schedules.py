@@ -1,0 +1,148 @@
+"""A book cut into blocks of members whose benefits share one list of payment dates.
+
+The risks take each payment at the monthly date on or before it, or just after for a day of the
+month before the valuation's: they ignore `Holdings.far_benefit`.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from mortality_udfs.actuarial.cash_flows import CashFlows
+from mortality_udfs.actuarial.value import chance_of_payment
+from mortality_udfs.arrays import Floats, Ints
+from mortality_udfs.scheme.book import MONTHS
+from mortality_udfs.scheme.model_points import MEMBER, SPOUSE, mixture, pairs
+from mortality_udfs.scheme.valuation import Valuation
+
+CELLS_A_BLOCK = 2_000_000
+"""Members, or pairs of model points, times pairs of benefits. A larger block is halved."""
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The n payments of J benefits, in the order of the months at which the life must be alive."""
+
+    months: Ints
+    alive_months: Ints
+    to_member: Floats
+    to_spouse: Floats
+    """Both (J, n)."""
+
+    @classmethod
+    def of(cls, flows: Sequence[CashFlows], years: int) -> "Schedule":
+        """Without the payments that need a life to survive `years`."""
+        payments = [each.member for each in flows] + [each.spouse for each in flows]
+        keys = [each.alive_months * MONTHS + each.months for each in payments]
+        dates = np.unique(np.concatenate(keys))
+        dates = dates[dates < 12 * years * MONTHS]
+        amounts = np.array(
+            [
+                np.bincount(np.searchsorted(dates, key), each.amounts, len(dates) + 1)[:-1]
+                for key, each in zip(keys, payments, strict=True)
+            ],
+            float,
+        )
+        alive_months, months = np.divmod(dates, MONTHS)
+        return cls(months, alive_months, amounts[: len(flows)], amounts[len(flows) :])
+
+    def by_year(self, year: Ints, years: int) -> Any:
+        """Sparse (n, years): it sums the payments of each `year`, (n,)."""
+        return csr_array((np.ones(len(year)), year, np.arange(len(year) + 1)), (len(year), years))
+
+
+@dataclass(frozen=True)
+class Block:
+    """m members on U model points, with spouses on V, who hold J benefits between them."""
+
+    valuation: Valuation
+    rows: Ints
+    benefits: Ints
+    amounts: Floats
+    spouse_amounts: Floats
+    """Both (m, J)."""
+    member_points: Ints
+    spouse_points: Ints
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        points = self.valuation.points
+        youngest = points.age[np.append(self.member_points, self.spouse_points)].min()
+        years = points.years - (youngest - points.age.min())
+        return Schedule.of([self.valuation.flows[n] for n in self.benefits], years)
+
+    @cached_property
+    def alive(self) -> Floats:
+        """The chance that each of the U is alive for each payment, (U, n)."""
+        survival = self.valuation.survival[self.member_points].T
+        return chance_of_payment(survival, self.schedule.alive_months)
+
+    @cached_property
+    def spouse_alive(self) -> Floats:
+        """(V, n)."""
+        survival = self.valuation.survival[self.spouse_points].T
+        return chance_of_payment(survival, self.schedule.alive_months)
+
+    @property
+    def spouse_chance(self) -> Floats:
+        """(m, 1)."""
+        return self.valuation.book.members.spouse_chance[self.rows, None]
+
+    def by_point(self, amounts: Floats) -> Floats:
+        """(U, ...), from amounts (m, ...)."""
+        totals = self._weights[0] @ amounts.reshape(len(amounts), -1)
+        return np.asarray(totals.reshape(-1, *amounts.shape[1:]))
+
+    def by_couple(self, amounts: Floats) -> Floats:
+        """(U, V, ...), likewise."""
+        totals = self._weights[1] @ amounts.reshape(len(amounts), -1)
+        return np.asarray(totals.reshape(len(self.member_points), -1, *amounts.shape[1:]))
+
+    @cached_property
+    def _weights(self) -> tuple[Any, Any]:
+        point, weight = (each[self.rows] for each in (self.valuation.points.point, self.valuation.points.weight))
+        point[:, MEMBER] = np.searchsorted(self.member_points, point[:, MEMBER])
+        point[:, SPOUSE] = np.searchsorted(self.spouse_points, point[:, SPOUSE])
+        members, spouses = len(self.member_points), len(self.spouse_points)
+        return (
+            mixture(point[:, MEMBER], weight[:, MEMBER], members).T,
+            mixture(*pairs(point, weight, spouses), members * spouses).T,
+        )
+
+
+class Blocks:
+    def __init__(self, valuation: Valuation) -> None:
+        self._valuation, book = valuation, valuation.book
+        self._edges = np.searchsorted(book.holdings.member, np.arange(len(book.members) + 1))
+        first_benefit = np.minimum.reduceat(book.holdings.benefit, self._edges[:-1])
+        self._start = np.array([benefit.start for benefit in book.benefits])[first_benefit]
+
+    def of(self, rows: Ints) -> Iterator[Block]:
+        """The members `rows`, by the month in which their first benefit starts."""
+        rows = rows[np.lexsort((self._valuation.points.point[rows, MEMBER, 0], self._start[rows]))]
+        for some in np.split(rows, np.flatnonzero(np.diff(self._start[rows])) + 1):
+            if len(some):
+                yield from self._within_limit(some)
+
+    def _within_limit(self, rows: Ints) -> Iterator[Block]:
+        holdings, point = self._valuation.book.holdings, self._valuation.points.point[rows]
+        counts = self._edges[rows + 1] - self._edges[rows]
+        row = np.repeat(np.arange(len(rows)), counts)
+        held = np.arange(len(row)) + (self._edges[rows] - (np.cumsum(counts) - counts))[row]
+        benefits = np.unique(holdings.benefit[held])
+        members, spouses = np.unique(point[:, MEMBER]), np.unique(point[:, SPOUSE])
+        cells = max(len(rows), 10 * len(members) * len(spouses)) * len(benefits) ** 2
+        if cells > CELLS_A_BLOCK and len(rows) > 1:
+            for half in np.array_split(rows, 2):
+                yield from self._within_limit(half)
+            return
+        cell = row * len(benefits) + np.searchsorted(benefits, holdings.benefit[held])
+        amounts, spouse_amounts = (
+            np.bincount(cell, each[held], len(rows) * len(benefits)).reshape(len(rows), -1)
+            for each in (holdings.amount, holdings.spouse_amount)
+        )
+        yield Block(self._valuation, rows, benefits, amounts, spouse_amounts, members, spouses)
