@@ -11,7 +11,7 @@ with members as (
 living as (
     select scheme, member, row_number() over (partition by scheme order by row_in_file) as place
     from members
-    where status = 'alive' and member is not null
+    where is_valued and member is not null
 ),
 
 valuations as (

@@ -111,7 +111,9 @@ def instalments(benefit: Benefit, economy: Economy, valuation_date: date) -> Pay
     due, is_guaranteed = due[is_to_come], since_first[is_to_come] < product.guarantee_months
 
     at_start = revaluation(product, economy, benefit.start)
-    amounts = at_start * increases(benefit, economy, valuation_date, due) / product.payments_per_year
+    amounts = (
+        at_start * increases(benefit, economy, valuation_date, due) / product.payments_per_year
+    )
     payments = _dated(benefit, due, amounts)
     start = max(round(benefit.start), 0)
     payments = replace(payments, alive_months=np.where(is_guaranteed, start, payments.months))

@@ -67,7 +67,9 @@ class Economy:
         """`shift` is added to every spot rate."""
         return cls(
             {
-                curve.name: PriceIndex(np.add(curve.spot_rates, shift), np.array(curve.volatilities))
+                curve.name: PriceIndex(
+                    np.add(curve.spot_rates, shift), np.array(curve.volatilities)
+                )
                 for curve in curves
             }
         )

@@ -68,6 +68,16 @@ class SchemeResult:
         """
         return checked_table(self._project, "scheme_liabilities")
 
+    def scheme_liability_parts(self) -> pl.DataFrame:
+        """The liability by status, sex, product and beneficiary.
+
+        Examples
+        --------
+        >>> scheme.scheme_liability_parts().select("sex", "pensions").rows()
+        [('female', 12000.0), ('male', 9000.0)]
+        """
+        return checked_table(self._project, "scheme_liability_parts")
+
     def scheme_cash_flows(self) -> pl.DataFrame:
         """The expected payments of each year, with bands.
 

@@ -91,7 +91,11 @@ class Lives:
         return np.where(share == 0, in_payment, np.where(share == 1, deferred, mixed))
 
     def _on_table(
-        self, basis: str, table: BaseTable | None, mortality: ScenarioMortality, selected: ArrayLike = 0
+        self,
+        basis: str,
+        table: BaseTable | None,
+        mortality: ScenarioMortality,
+        selected: ArrayLike = 0,
     ) -> Floats:
         if table is None:
             chance = self._without_table(basis, mortality.scale)

@@ -104,7 +104,9 @@ class Block:
 
     @cached_property
     def _weights(self) -> tuple[Any, Any]:
-        point, weight = (each[self.rows] for each in (self.valuation.points.point, self.valuation.points.weight))
+        point, weight = (
+            each[self.rows] for each in (self.valuation.points.point, self.valuation.points.weight)
+        )
         point[:, MEMBER] = np.searchsorted(self.member_points, point[:, MEMBER])
         point[:, SPOUSE] = np.searchsorted(self.spouse_points, point[:, SPOUSE])
         members, spouses = len(self.member_points), len(self.spouse_points)

@@ -31,4 +31,6 @@ def options(given: SchemeOptions | None, products: Sequence[str]) -> SchemeOptio
     """The user's options for the scheme, over defaults that suit any project on the demo's data."""
     product = DEFAULT_PRODUCT if DEFAULT_PRODUCT in products else products[0]
     defaults = SchemeOptions(reference=REFERENCE, factors=("pension_band",), product=product)
-    return defaults.model_copy(update=given.model_dump(exclude_unset=True) if given else {})
+    return defaults.model_copy(
+        update={n: getattr(given, n) for n in given.model_fields_set} if given else {}
+    )

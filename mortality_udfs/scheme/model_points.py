@@ -94,7 +94,9 @@ def _deferrals(
 ) -> Ints:
     """(M, 2, 2), as far as a deferred table or a select period tells them apart."""
     longest = MONTHS - 1 if any(each.deferred_table for each in scenarios) else 0
-    select_years = max((len(each.table.select_years) for each in scenarios if each.table), default=0)
+    select_years = max(
+        (len(each.table.select_years) for each in scenarios if each.table), default=0
+    )
     deferrals = np.zeros(ages.shape, np.int64)
     if longest or select_years:
         for side in (0, 1):

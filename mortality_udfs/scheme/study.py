@@ -14,9 +14,9 @@ from mortality_udfs.errors import NotApplicable
 from mortality_udfs.scheme.basis import Basis, Experience, RiskGroup, fade, fit_basis
 from mortality_udfs.scheme.book import Book
 from mortality_udfs.scheme.members import Members
-from mortality_udfs.scheme.survival import Mortality
 from mortality_udfs.scheme.reference import Reference
 from mortality_udfs.scheme.residuals import describe_misfit
+from mortality_udfs.scheme.survival import Mortality
 from mortality_udfs.scheme.valuation import Valuation
 from mortality_udfs.settings.schemes import SchemeOptions
 

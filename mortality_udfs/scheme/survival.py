@@ -13,8 +13,7 @@ from mortality_udfs.arrays import Floats, Ints
 from mortality_udfs.assumptions.basis import ScenarioMortality
 from mortality_udfs.errors import NotApplicable
 from mortality_udfs.forecast.fit import Forecaster
-from mortality_udfs.forecast.survival import Lives
-from mortality_udfs.forecast.survival import follow_lives
+from mortality_udfs.forecast.survival import Lives, follow_lives
 from mortality_udfs.indices.random_streams import CENTRAL, RandomStreams
 from mortality_udfs.scheme.basis import fade
 from mortality_udfs.scheme.model_points import ModelPoints
@@ -34,7 +33,10 @@ class Mortality:
     valuation_date: date
 
     def survival(
-        self, points: ModelPoints, variants: Sequence[Floats | None], streams: RandomStreams = CENTRAL
+        self,
+        points: ModelPoints,
+        variants: Sequence[Floats | None],
+        streams: RandomStreams = CENTRAL,
     ) -> Iterator[tuple[Ints, list[Floats]]]:
         """Some of the points at a time, with their chances of surviving 0 to K years, (K + 1, N, P).
 

@@ -144,7 +144,9 @@ class Valuation:
 
     def member_values(self, discount: Floats) -> Floats:
         """(M, curves)."""
-        to_members, to_spouses = self._amounts(self.book.holdings.benefit, self.book.holdings.far_benefit)
+        to_members, to_spouses = self._amounts(
+            self.book.holdings.benefit, self.book.holdings.far_benefit
+        )
         member, spouse, couples = self.points.couples()
         own, survival = self.points.of(MEMBER), self.survival.T
         values = np.zeros((len(self.book.members), len(discount)))
@@ -172,7 +174,9 @@ class Valuation:
         occurs = np.zeros(np.prod(shape), bool)
         occurs[near] = occurs[far] = True
         number = np.cumsum(occurs) - 1
-        return np.argwhere(occurs.reshape(shape)).tolist(), *self._amounts(number[near], number[far])
+        return np.argwhere(occurs.reshape(shape)).tolist(), *self._amounts(
+            number[near], number[far]
+        )
 
     def _amounts(self, near: Ints, far: Ints) -> tuple[Any, Any]:
         """Sparse (rows, M): what members hold, and their spouses can expect to, in each row.

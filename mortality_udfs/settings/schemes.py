@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, StrictBool, field_validator, model_validator
+from pydantic import BeforeValidator, Field, StrictBool, field_validator, model_validator
 
 from mortality_udfs.settings.ranges import FIRST_YEAR, LAST_YEAR
 from mortality_udfs.settings.types import Checked
@@ -25,6 +25,16 @@ def _iso_date(value: object) -> date:
 Day = Annotated[date, BeforeValidator(_iso_date)]
 
 
+class Spouses(Checked):
+    """The spouses of members whose row names none. They are of the other sex."""
+
+    proportion: float = Field(ge=0, le=1)
+    """The chance that a member has a living spouse on the valuation date."""
+    age_difference: float = Field(ge=-30, le=30)
+    """The wife's age less the husband's."""
+    share: float = Field(ge=0, le=1)
+
+
 class SchemeOptions(Checked):
     """One entry of `mortality_schemes`. docs/schemes.md explains each option."""
 
@@ -38,6 +48,7 @@ class SchemeOptions(Checked):
     shrinkage: StrictBool = True
     product: str | None = None
     publish_members: StrictBool = False
+    spouses: Spouses | None = None
 
     @model_validator(mode="before")
     @classmethod

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from mortality_udfs.scheme import lifetimes, lives
-from mortality_udfs.scheme.lives import exact_ages
+from mortality_udfs.scheme.members import exact_ages
 from tests.actuarial.helpers import makeham
 from tests.scheme.helpers import Nation, findings, liability, living
 

@@ -7,11 +7,13 @@ import polars as pl
 
 from mortality_udfs.findings import Finding, Severity
 from mortality_udfs.reading.files.sources import counted
+from mortality_udfs.reading.members.options import IN_PAYMENT
 from mortality_udfs.settings.ranges import MAX_AGE
 
 DAYS_A_YEAR = 365.25
 A_YEAR = timedelta(days=366)
 DOUBTFUL_AGE = 110
+RETIREMENT_AGES = (15, 100)
 SMALLEST_HEAP = 5
 HEAP_RATIO, HEAP_SDS = 3, 8
 """A heap holds this many times the births expected, and this many standard deviations more."""
@@ -25,15 +27,16 @@ SHORTFALL_SDS = 2.5
 BIRTH, ENTRY, EXIT = pl.col("birth_date"), pl.col("entry_date"), pl.col("exit_date")
 ALIVE, DEAD = pl.col("status") == "alive", pl.col("status") == "dead"
 SPOUSE_BIRTH, SHARE = pl.col("spouse_birth_date"), pl.col("survivor_share")
+VALUED, IS_DEPENDANT = pl.col("is_valued"), pl.col("living_status") == "dependant"
 
 
 def flag(
     records: pl.DataFrame, condition: pl.Expr, severity: Severity, code: str, message: str
 ) -> Iterator[Finding]:
     """One finding a file about the records that meet `condition`, at the first of their lines."""
-    found = records.filter(condition).select("file", "line")
+    found = records.lazy().filter(condition).select("file", "line").collect()
     for (file,), part in found.partition_by("file", as_dict=True).items():
-        lines = part["line"].sort()
+        lines = part["line"].unique().sort()
         others = ", ".join(map(str, lines[1:4])) + (", ..." if len(lines) > 4 else "")
         extent = f" Also on {counted(len(lines) - 1, 'more line')}: {others}" if others else ""
         yield Finding(severity, code, message + extent, str(file), lines[0])
@@ -73,6 +76,10 @@ def impossible_records(records: pl.DataFrame) -> Iterator[Finding]:
             f"The dates make the member or spouse over {MAX_AGE} years old. Correct them.",
         ),
         (
+            ~years_between(BIRTH, pl.col("pension_start")).is_between(0, MAX_AGE),
+            f"pension_start is before birth_date, or over {MAX_AGE} years after it. Correct it.",
+        ),
+        (
             death.is_not_null() & ~DEAD,
             "There is a date of death, but the status is not dead. Correct one of them.",
         ),
@@ -89,6 +96,12 @@ def impossible_records(records: pl.DataFrame) -> Iterator[Finding]:
     yield from refuse("exit_without_date", ~ALIVE & ~DEAD & end.is_null(), message)
     message = "pension is negative. Give the yearly amount, 0 or more."
     yield from refuse("bad_pension", pl.col("pension") < 0, message)
+    message = "lump_sum is negative. Give the amount, 0 or more."
+    yield from refuse("bad_pension", pl.col("lump_sum") < 0, message)
+    message = "retirement_age is not from {} to {}. Give it in years, or leave it empty."
+    may_wait = ALIVE & ~pl.col("living_status").is_in(IN_PAYMENT)
+    is_age = pl.col("retirement_age").is_between(*RETIREMENT_AGES)
+    yield from refuse("bad_pension", may_wait & ~is_age, message.format(*RETIREMENT_AGES))
     message = "survivor_share is not from 0 to 1. For half the pension, write 0.5 or 50%."
     yield from refuse("bad_pension", ~SHARE.is_between(0, 1), message)
     message = (
@@ -97,39 +110,6 @@ def impossible_records(records: pl.DataFrame) -> Iterator[Finding]:
     )
     is_incomplete = ALIVE & SHARE.ne_missing(0) & has_spouse & lacks_detail
     yield from refuse("incomplete_spouse", is_incomplete, message)
-
-
-def without_repeats(records: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding]]:
-    """One row for each member of each scheme. Rows without an identifier are all kept."""
-    key = pl.struct("scheme", "member")
-    identified = pl.col("member").is_not_null()
-    contents = pl.struct(pl.exclude("file", "line"))
-    numbered = records.with_row_index("row")
-    shared = numbered.filter(identified & key.is_duplicated())
-    is_copy = ~pl.struct(pl.exclude("row", "file", "line")).is_first_distinct()
-    message = "The row repeats an earlier one exactly, and is counted once. Remove it."
-    findings = list(flag(shared, is_copy, "warning", "repeated_member", message))
-    distinct = shared.filter(~is_copy).with_columns(
-        earlier=pl.format("{}, line {}", "file", "line").first().over("scheme", "member")
-    )
-    conflicts = distinct.filter(~key.is_first_distinct())
-    if not conflicts.is_empty():
-        message = (
-            f"The member is also in {conflicts['earlier'][0]}, with other details. Keep one row "
-            "for each member, and add up the pensions of one who has several."
-        )
-        findings += flag(conflicts, pl.lit(True), "error", "conflicting_member", message)
-    message = (
-        "The row is the same as an earlier one, and has no identifier to tell them apart. Both are "
-        "counted. Add the column member, or remove the copy."
-    )
-    anonymous = records.filter(~identified)
-    findings += flag(
-        anonymous, ~contents.is_first_distinct(), "warning", "repeated_member", message
-    )
-    return numbered.join(shared.filter(is_copy), on="row", how="anti").sort("row").drop(
-        "row"
-    ), findings
 
 
 def suspicious_records(
@@ -147,25 +127,17 @@ def suspicious_records(
         ),
         (
             "share_without_spouse",
-            ALIVE & (SHARE > 0) & SPOUSE_BIRTH.is_null(),
+            VALUED & (SHARE > 0) & (pl.col("spouse_chance") == 0) & ~IS_DEPENDANT,
             "There is a survivor_share but no spouse, so no spouse's pension is valued. If there "
-            "is one, give spouse_sex and spouse_birth_date.",
-        ),
-        (
-            "deferred_without_product",
-            pl.col("deferred") & pl.col("product").is_null(),
-            "The status is deferred but the row names no product, so the scheme's own is used. "
-            "Unless that has a start_age, name one that has.",
-        ),
-        (
-            "changed_since_valuation",
-            pl.when(ALIVE).then(day < ENTRY).otherwise((day >= ENTRY) & (day <= EXIT)),
-            "The member entered, died or left after valuation_date. Just those whose status is "
-            "alive are valued, whenever they entered. For the liability at an earlier date, give "
-            "the file as it stood then.",
+            "is one, give spouse_sex and spouse_birth_date, or the scheme's option `spouses`.",
         ),
     ):
         yield from flag(members, condition, "warning", code, message)
+    message = (
+        "The member entered, died or left after valuation_date. Those alive and entered on that day "
+        "are valued, so pension should be the amount then, and last_status their status."
+    )
+    yield from flag(members, ALIVE != VALUED, "info", "changed_since_valuation", message)
 
 
 def _birth_heaps(members: pl.DataFrame) -> Iterator[Finding]:

@@ -160,6 +160,8 @@ def _full_year(source: Source[MemberOptions], rows: pl.DataFrame, name: str) -> 
         latest = rows["entry_date"].dt.year().fill_null(latest)
     elif name == "spouse_birth_date":
         latest = (rows["birth_date"].dt.year() + 50).fill_null(latest).clip(None, latest)
+    elif name == "pension_start":
+        latest = (rows["birth_date"].dt.year() + 99).fill_null(latest)
     years_back = (latest - year) % 100
     if name == "birth_date":
         years_back = _entry_ages(source, rows["line"], years_back, short)

@@ -19,6 +19,7 @@ from mortality_udfs.reading.members import checks
 from mortality_udfs.reading.members.options import MemberOptions
 from mortality_udfs.reading.members.records import read_records
 from mortality_udfs.reading.members.schemes import Membership, Scheme, settle_scheme
+from mortality_udfs.reading.members.spells import find_spells
 from mortality_udfs.reading.members.vocabulary import is_member_header
 from mortality_udfs.reading.options import fill_in
 from mortality_udfs.settings import Settings
@@ -46,11 +47,11 @@ def read_schemes(
         if isinstance(given, Path):
             for source in find_sources(given, MEMBERS, settings.files, MemberOptions, findings):
                 with source.guarded():
-                    frames += _read_file(source, factors)
+                    frames += _read_file(source, factors, products)
                 files[source.name] = source.summary("members", "").sha256
         else:
             with _private(f"model {settings.members}"):
-                frames.append(_read_frame(given, settings.members, factors, findings))
+                frames.append(_read_frame(given, settings.members, factors, products, findings))
         with _private("The members"):
             schemes = _schemes(frames, settings.schemes, populations, products, findings.rows)
     except InputError as error:
@@ -73,7 +74,9 @@ def _private(name: str) -> Iterator[None]:
         ) from None
 
 
-def _read_file(source: Source[MemberOptions], factors: Collection[str]) -> Iterator[pl.DataFrame]:
+def _read_file(
+    source: Source[MemberOptions], factors: Collection[str], products: Collection[str]
+) -> Iterator[pl.DataFrame]:
     data = unpacked(source, limits.MAX_BYTES)
     tables = read_tables(source, data, lambda cells: is_member_header(cells, source.options))
     if not tables:
@@ -86,7 +89,7 @@ def _read_file(source: Source[MemberOptions], factors: Collection[str]) -> Itera
     name = clean_name(Path(source.name.removesuffix(".gz")).stem)
     for table in tables:
         sheet = replace(source, sheet=table.sheet if len(tables) > 1 else None)
-        records = read_records(sheet, table, name, factors)
+        records = read_records(sheet, table, name, factors, products)
         if records.is_empty():
             raise sheet.error(
                 "there are no members under the header. Fill it, or skip it.", skip=True
@@ -95,7 +98,11 @@ def _read_file(source: Source[MemberOptions], factors: Collection[str]) -> Itera
 
 
 def _read_frame(
-    frame: pl.DataFrame, name: str, factors: Collection[str], findings: Findings
+    frame: pl.DataFrame,
+    name: str,
+    factors: Collection[str],
+    products: Collection[str],
+    findings: Findings,
 ) -> pl.DataFrame:
     """A row's `line` is its number, from 1."""
     source = _FrameSource(Path(), f"model {name}", MemberOptions(), findings)
@@ -111,7 +118,7 @@ def _read_frame(
     rows = pl.DataFrame({f"c{n}": column for n, column in enumerate(cells)})
     rows = rows.with_columns(line=pl.int_range(1, pl.len() + 1, dtype=pl.Int64))
     table = Table({f"c{n}": column.name for n, column in enumerate(kept)}, rows, line=1)
-    records = read_records(source, table, name, factors)
+    records = read_records(source, table, name, factors, products)
     if records.is_empty():
         raise source.error("it has no rows. Check mortality_members.")
     return records
@@ -136,7 +143,7 @@ def _schemes(
         if records["scheme"].n_unique() > MAX_SCHEMES:
             raise InputError(f"The column scheme names over {MAX_SCHEMES:,} schemes. Check it.")
         spellings = usual_spellings(records["scheme"].value_counts().iter_rows())
-        records, repeats = checks.without_repeats(
+        records, repeats = find_spells(
             records.with_columns(
                 pl.col("scheme").replace(spellings),
                 exit_date=pl.coalesce("death_date", "exit_date"),

@@ -1,18 +1,18 @@
 """One table of a member file -> typed records."""
 
-import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import polars as pl
 
-from mortality_udfs.reading.files.areas import column_letter
 from mortality_udfs.reading.files.sources import Source
 from mortality_udfs.reading.files.tables import NOTE, Table, refuse_spills, squeezed
 from mortality_udfs.reading.layout.labels import clean_name, parse_sex, plain
 from mortality_udfs.reading.layout.numbers import read_numbers
 from mortality_udfs.reading.members.dates import read_dates
-from mortality_udfs.reading.members.options import Column, MemberOptions
+from mortality_udfs.reading.members.options import LIVING, Column, MemberOptions
+from mortality_udfs.reading.members.tranches import find_wide_columns, one_row_a_tranche
+from mortality_udfs.reading.members.unread import CURRENCY, report_unread
 from mortality_udfs.reading.members.vocabulary import (
     DEATH_FLAGS,
     FLAG_WORDS,
@@ -21,27 +21,43 @@ from mortality_udfs.reading.members.vocabulary import (
 )
 from mortality_udfs.reading.options import choose, fill_in
 
-DATES = ("entry_date", "exit_date", "death_date", "birth_date", "spouse_birth_date")
+DATES = (
+    "entry_date",
+    "exit_date",
+    "death_date",
+    "birth_date",
+    "spouse_birth_date",
+    "pension_start",
+)
 """In the order in which they are read: a two-digit year takes its century from an earlier one."""
-TEXTS = ("scheme", "member", "sex", "status", "product", "spouse_sex")
-NUMBERS: tuple[Column, ...] = ("pension", "survivor_share")
+TEXTS = ("scheme", "member", "sex", "status", "product", "spouse_sex", "last_status")
+NUMBERS: tuple[Column, ...] = ("pension", "survivor_share", "lump_sum", "retirement_age")
+MAY_BE_FACTORS = ("product", "retirement_age", "pension_start", "lump_sum", "last_status")
 FACTOR = "factor "
 """Starts the name of a rating factor's column."""
-_SPOUSE = re.compile("(?i)spouse|partner|widow|survivor|dependant|reversion")
-_CURRENCY = r"^(?:[$£€¥]|kr\.?|[A-Z]{3} )\s*|\s*(?:[$£€¥]|kr\.?| [A-Z]{3})$"
 
 
 def read_records(
-    source: Source[MemberOptions], table: Table, scheme: str, factors: Collection[str]
+    source: Source[MemberOptions],
+    table: Table,
+    scheme: str,
+    factors: Collection[str],
+    products: Collection[str],
 ) -> pl.DataFrame:
-    """A row for each member, with `file`, `line` and those of `factors` that the table has.
+    """A row for each tranche, with `file`, `line` and those of `factors` that the table has.
 
+    `status` is alive, dead or left, and `living_status` what the member is or last was while alive.
     `scheme` names the scheme of rows that name none.
     """
     keys = find_columns(source, table)
     _require_columns(source, table, keys)
-    _report_unread_spouses(source, table, keys, factors)
-    rows = _numbers(source, table, _without_notes(source, table, set(keys.values())), keys)
+    if "product" in keys and _is_own_label(table, keys["product"], products):
+        del keys["product"]
+    wide = find_wide_columns(source, table, keys.values(), products)
+    used = {*keys.values(), *wide.values()}
+    named = {table.column(name) for name in (*factors, *source.options.columns)}
+    report_unread(source, table, used | named, "spouse_birth_date" in keys)
+    rows = _numbers(source, table, _without_notes(source, table, used), keys, wide.values())
     cells = {str(name): pl.col(key) for name, key in keys.items()}
     cells |= _factor_cells(source, table, keys, factors)
     texts = [*TEXTS, *DATES, *(name for name in cells if name.startswith(FACTOR))]
@@ -49,19 +65,34 @@ def read_records(
         "line",
         *(_text(cells.get(name, pl.lit(None))).alias(name) for name in texts),
         *(cells.get(name, pl.lit(None)).cast(pl.Float64).alias(name) for name in NUMBERS),
+        *wide.values(),
     )
     if "scheme" in keys and (unnamed := rows.filter(pl.col("scheme").is_null())).height:
         raise source.error("scheme is empty. Fill it in.", unnamed["line"][0])
     rows = read_dates(source, rows, list(DATES))
     names = rows["scheme"].drop_nulls().unique()
-    return rows.with_columns(
+    status = _statuses(source, rows, table.headings.get(keys.get("status", "")))
+    last_status = _statuses(source, rows, "last_status", "last_status")
+    is_living = status.is_in(LIVING)
+    rows = rows.with_columns(
         file=pl.lit(source.place),
         scheme=pl.col("scheme").replace({n: clean_name(n) for n in names}).fill_null(scheme),
         sex=_sexes(source, rows, "sex").fill_null(pl.lit(source.options.sex, pl.String)),
         spouse_sex=_sexes(source, rows, "spouse_sex"),
-        status=_statuses(source, rows, table.headings.get(keys.get("status", ""))),
-        deferred=(pl.col("status").str.to_lowercase() == "deferred").fill_null(False),
+        status=pl.when(is_living).then(pl.lit("alive")).otherwise(status),
+        living_status=pl.when(is_living & (status != "alive"))
+        .then(status)
+        .when(last_status.is_in(LIVING))
+        .then(last_status)
+        .otherwise(pl.lit("alive")),
     )
+    return one_row_a_tranche(source, rows.drop("last_status"), wide)
+
+
+def _is_own_label(table: Table, key: str, products: Collection[str]) -> bool:
+    """Whether a column headed tranche names no product at all, and so means something else."""
+    is_tranche = squeezed(table.headings[key]).startswith("tranche")
+    return is_tranche and not table.rows[key].cast(pl.String).is_in(list(products)).any()
 
 
 def _require_columns(source: Source[MemberOptions], table: Table, keys: dict[Column, str]) -> None:
@@ -74,24 +105,6 @@ def _require_columns(source: Source[MemberOptions], table: Table, keys: dict[Col
         if name not in present:
             cause = f"there is no column {name}. Add it, or say which column holds it."
             raise source.error(cause, table.line, columns={fill_in("its heading"): name})
-
-
-def _report_unread_spouses(
-    source: Source[MemberOptions], table: Table, keys: dict[Column, str], factors: Collection[str]
-) -> None:
-    """Other columns are ignored in silence, but these would leave the liability too small."""
-    if "spouse_birth_date" in keys:
-        return
-    known = {table.column(name) for name in (*factors, *source.options.columns)}
-    for key, heading in table.headings.items():
-        if _SPOUSE.search(heading) and key not in known and key not in keys.values():
-            message = (
-                f"Column {column_letter(key)} seems to be about spouses, but none is valued "
-                "without spouse_sex, spouse_birth_date and survivor_share. Add them, or set the "
-                "column to ignore in the file's entry."
-            )
-            source.report("warning", "spouses_unread", message, table.line)
-            return
 
 
 def _without_notes(source: Source[MemberOptions], table: Table, used: set[str]) -> pl.DataFrame:
@@ -111,14 +124,18 @@ def _without_notes(source: Source[MemberOptions], table: Table, used: set[str]) 
 
 
 def _numbers(
-    source: Source[MemberOptions], table: Table, rows: pl.DataFrame, keys: dict[Column, str]
+    source: Source[MemberOptions],
+    table: Table,
+    rows: pl.DataFrame,
+    keys: dict[Column, str],
+    wide: Collection[str],
 ) -> pl.DataFrame:
     """The rows with pensions and shares as numbers."""
-    columns = [keys[name] for name in NUMBERS if name in keys]
+    columns = [keys[name] for name in NUMBERS if name in keys] + list(wide)
     if not columns:
         return rows
     text = [key for key in columns if rows[key].dtype == pl.String]
-    bare = rows.with_columns(pl.col(text).str.replace_all(_CURRENCY, ""))
+    bare = rows.with_columns(pl.col(text).str.replace_all(CURRENCY, ""))
     shares = [keys["survivor_share"]] if "survivor_share" in keys else []
     return read_numbers(source, replace(table, rows=bare), columns, percentages=shares)
 
@@ -126,7 +143,7 @@ def _numbers(
 def _factor_cells(
     source: Source[MemberOptions], table: Table, keys: dict[Column, str], factors: Collection[str]
 ) -> dict[str, pl.Expr]:
-    reserved = {key: name for name, key in keys.items() if name != "product"}
+    reserved = {key: name for name, key in keys.items() if name not in MAY_BE_FACTORS}
     cells = {}
     for factor in factors:
         key = table.column(factor)
@@ -162,7 +179,9 @@ def _sexes(source: Source[MemberOptions], rows: pl.DataFrame, name: str) -> pl.E
     return _translated(source, rows, name, read, cause, example)
 
 
-def _statuses(source: Source[MemberOptions], rows: pl.DataFrame, heading: str | None) -> pl.Expr:
+def _statuses(
+    source: Source[MemberOptions], rows: pl.DataFrame, heading: str | None, name: str = "status"
+) -> pl.Expr:
     if heading is None:
         return (
             pl.when(pl.col("death_date").is_not_null())
@@ -177,9 +196,10 @@ def _statuses(source: Source[MemberOptions], rows: pl.DataFrame, heading: str | 
     def read(label: str) -> str | None:
         return codes.get(plain(label)) or words.get(squeezed(plain(label)))
 
-    cause = "status is not alive, dead or left. Correct it, or say what the file's codes mean."
-    example = {"status_codes": {fill_in("a code"): choose(["alive", "dead", "left"])}}
-    return _translated(source, rows, "status", read, cause, example)
+    known = [*LIVING, "dead", "left"]
+    cause = f"{name} is not {', '.join(known[:-1])} or left. Correct it, or say what the file's codes mean."
+    example = {"status_codes": {fill_in("a code"): choose(known)}}
+    return _translated(source, rows, name, read, cause, example)
 
 
 def _translated(

@@ -9,12 +9,25 @@ import polars as pl
 from mortality_udfs.errors import InputError, suggest
 from mortality_udfs.findings import Finding
 from mortality_udfs.reading.members import checks
-from mortality_udfs.reading.members.checks import ALIVE, BIRTH, DEAD, ENTRY, EXIT, SHARE, flag
+from mortality_udfs.reading.members.checks import (
+    ALIVE,
+    BIRTH,
+    DEAD,
+    ENTRY,
+    EXIT,
+    IS_DEPENDANT,
+    SHARE,
+    SPOUSE_BIRTH,
+    VALUED,
+    flag,
+)
 from mortality_udfs.reading.members.factors import PENSION_BAND, assign_groups
 from mortality_udfs.reading.members.records import FACTOR
-from mortality_udfs.settings.schemes import SchemeOptions
+from mortality_udfs.reading.members.spells import one_row_a_spell
+from mortality_udfs.settings.schemes import SchemeOptions, Spouses
 
 DEFAULT_PRODUCT = "life_due"
+IS_OWED = (pl.col("pension") > 0) | (pl.col("lump_sum") > 0)
 ZEROED_SHARE = 0.1
 """If this many more of the dead than of the living have a pension of 0, it was erased at death."""
 
@@ -23,8 +36,9 @@ ZEROED_SHARE = 0.1
 class Scheme:
     """`options` has no gaps, except that `product` stays None where no member needs it.
 
-    `members` has a row for each member, and `groups` one for each sex and combination of factor
-    levels, which the members' `risk_group` and `spouse_group` count from 0.
+    `members` has a row for each spell of membership, and `groups` one for each sex and combination
+    of factor levels, which the members' `risk_group` and `spouse_group` count from 0. `tranches`
+    has the benefits of those who are valued, and its `life` counts them from 0.
     """
 
     name: str
@@ -33,6 +47,7 @@ class Scheme:
     groups: pl.DataFrame
     has_amounts: bool
     """Whether the pensions of those who died or left are known too."""
+    tranches: pl.DataFrame
 
 
 @dataclass(frozen=True)
@@ -47,21 +62,23 @@ class Membership:
 
 def settle_scheme(
     name: str,
-    members: pl.DataFrame,
+    records: pl.DataFrame,
     given: SchemeOptions,
     populations: Collection[str],
     products: Collection[str],
 ) -> tuple[Scheme, list[Finding]]:
     """Raises InputError for an option that the members or the project cannot meet."""
     place = f"mortality_schemes.{name}"
-    dates = _dates(place, members, given)
+    dates = _dates(place, records, given)
+    records = records.with_columns(is_valued=_is_valued(dates["valuation_date"]))
+    members = _with_spouses(one_row_a_spell(records), given.spouses)
     findings = list(
         checks.suspicious_records(
             members, (dates["study_start"], dates["study_end"]), dates["valuation_date"]
         )
     )
-    findings += _unvaluable(members, dates["valuation_date"], products)
-    findings += _valuation_notes(name, members, dates["valuation_date"])
+    findings += _unvaluable(records, dates["valuation_date"], products)
+    findings += _valuation_notes(name, members, given, dates["valuation_date"])
     has_pensions = bool((members["pension"] > 0).any())
     lost = list(_lost_pensions(members)) if has_pensions else []
     has_amounts = has_pensions and not lost
@@ -69,19 +86,57 @@ def settle_scheme(
     if not has_amounts and (given.weight == "amounts" or makes_bands):
         cause = lost[0] if lost else "The members have no pensions."
         raise InputError(f"{place}: `weight: amounts` and pension_band need every pension. {cause}")
-    product = _default_product(place, members, given, products)
+    product = _default_product(place, records, given, products)
     options = given.model_copy(
         update=dates
         | {"reference": _reference(place, given, populations), "product": product}
         | {"weight": given.weight or ("amounts" if has_amounts else "lives")}
     )
-    has_spouse = ALIVE & (SHARE > 0) & pl.col("spouse_birth_date").is_not_null()
-    members = members.with_columns(
-        pl.when(has_spouse).then(pl.col("spouse_sex", "spouse_birth_date", "survivor_share")),
-        product=pl.col("product").fill_null(pl.lit(product, pl.String)),
-    )
     members, groups, noted = assign_groups(name, members, given.factors)
-    return Scheme(name, options, members, groups, has_amounts), [*findings, *lost, *noted]
+    scheme = Scheme(
+        name, options, members, groups, has_amounts, _tranches(records, members, options)
+    )
+    return scheme, [*findings, *lost, *noted]
+
+
+def _is_valued(day: date) -> pl.Expr:
+    """Alive and entered as the day begins: a death is at noon, and a leaver's day is not observed."""
+    return (day >= ENTRY) & (ALIVE | (day < EXIT) | (DEAD & (day == EXIT)))
+
+
+def _with_spouses(members: pl.DataFrame, assumed: Spouses | None) -> pl.DataFrame:
+    """With `spouse_chance`, and the years by which an assumed spouse is older than the member."""
+    may_have = VALUED & ~IS_DEPENDANT
+    is_named = (
+        may_have & (SHARE > 0) & SPOUSE_BIRTH.is_not_null() & pl.col("spouse_sex").is_not_null()
+    )
+    is_assumed = may_have & SPOUSE_BIRTH.is_null() & SHARE.ne_missing(0) & (assumed is not None)
+    proportion, gap = (assumed.proportion, assumed.age_difference) if assumed else (0.0, 0.0)
+    is_husband = pl.col("sex") == "male"
+    other_sex = pl.when(is_husband).then(pl.lit("female")).otherwise(pl.lit("male"))
+    return members.with_columns(
+        spouse_sex=pl.when(is_named).then("spouse_sex").when(is_assumed).then(other_sex),
+        spouse_birth_date=pl.when(is_named).then(SPOUSE_BIRTH),
+        spouse_chance=pl.when(is_named).then(1.0).when(is_assumed).then(proportion).otherwise(0.0),
+        assumed_age_gap=pl.when(is_assumed)
+        .then(pl.when(is_husband).then(gap).otherwise(-gap))
+        .otherwise(0.0),
+    )
+
+
+def _tranches(records: pl.DataFrame, members: pl.DataFrame, options: SchemeOptions) -> pl.DataFrame:
+    lives = members.filter(VALUED).select("spell", "spouse_chance").with_row_index("life")
+    age, assumed_share = pl.col("retirement_age"), options.spouses.share if options.spouses else 0.0
+    terms = "product", "pension", "lump_sum", "survivor_share", "retirement_age", "pension_start"
+    rows = records.select("spell", "file", "line", *terms).join(
+        lives, on="spell", maintain_order="left"
+    )
+    return rows.sort("life", maintain_order=True).with_columns(
+        pl.col("life").cast(pl.Int32),
+        pl.col("product").fill_null(pl.lit(options.product, pl.String)),
+        pl.when(age.is_between(*checks.RETIREMENT_AGES)).then(age),
+        pl.when(pl.col("spouse_chance") > 0).then(SHARE.fill_null(assumed_share)),
+    )
 
 
 def _has_column(members: pl.DataFrame, name: str) -> bool:
@@ -127,7 +182,7 @@ def _default_product(
         return given.product
     if DEFAULT_PRODUCT in products or len(products) == 1:
         return DEFAULT_PRODUCT if DEFAULT_PRODUCT in products else next(iter(products))
-    if members.filter(ALIVE, pl.col("product").is_null(), pl.col("pension") > 0).height:
+    if members.filter(ALIVE, pl.col("product").is_null(), IS_OWED).height:
         raise InputError(
             f"{place}.product is needed for the members whose row names none. "
             f"The choices are: {', '.join(products)}."
@@ -136,7 +191,7 @@ def _default_product(
 
 
 def _unvaluable(members: pl.DataFrame, day: date, products: Collection[str]) -> Iterator[Finding]:
-    living = members.filter(ALIVE)
+    living = members.filter(ALIVE & VALUED)
     if members["pension"].count():
         message = "A living member's pension is empty. Give the yearly amount, or 0."
         yield from flag(living, pl.col("pension").is_null(), "error", "bad_pension", message)
@@ -151,12 +206,29 @@ def _unvaluable(members: pl.DataFrame, day: date, products: Collection[str]) -> 
     yield from flag(living, unborn, "error", "impossible_date", message)
 
 
-def _valuation_notes(name: str, members: pl.DataFrame, day: date) -> Iterator[Finding]:
+def _valuation_notes(
+    name: str, members: pl.DataFrame, given: SchemeOptions, day: date
+) -> Iterator[Finding]:
     file = members["file"][0]
     last = members.select(pl.max_horizontal(EXIT, ENTRY).max()).item()
-    if members.filter(ALIVE, pl.col("pension") > 0).is_empty():
+    if (
+        given.spouses
+        and members.filter(pl.col("spouse_chance") > 0, SPOUSE_BIRTH.is_null()).is_empty()
+    ):
+        message = (
+            f"{name}: the option `spouses` applies to nobody, since each row names a spouse or has a "
+            "survivor_share of 0. Empty the share where the spouse is not known."
+        )
+        yield Finding("warning", "spouses_unused", message, file)
+    if members.filter(VALUED, IS_OWED).is_empty():
         message = f"{name} has no living member with a pension, so it has no liability."
         yield Finding("info", "nobody_to_value", message, file)
+    elif not (members["exit_date"].count() or given.valuation_date or given.study_end):
+        message = (
+            f"{name} is valued on the day after its last entry_date, since no row has an exit_date. "
+            "Set the scheme's valuation_date to the day of the extract."
+        )
+        yield Finding("warning", "valuation_date_assumed", message, file)
     elif members["exit_date"].count() and day - last > checks.A_YEAR:
         message = (
             f"{name}: valuation_date is over a year after the last date in the file. All who were "

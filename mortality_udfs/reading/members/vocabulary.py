@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from mortality_udfs.reading.files.areas import column_letter
 from mortality_udfs.reading.files.sources import Source
 from mortality_udfs.reading.files.tables import Table, named_column, record_columns, squeezed
-from mortality_udfs.reading.members.options import Column, MemberOptions, Status
+from mortality_udfs.reading.members.options import Column, MemberOptions, Status, names_a_tranche
 from mortality_udfs.reading.options import choose
 
 DEATH_FLAGS = ("dead", "died", "deceased", "death", "isdead")
@@ -22,17 +22,24 @@ _HEADINGS: dict[Column, str] = {
     "status": " ".join(("memberstatus", "vitalstatus", *DEATH_FLAGS)),
     "pension": "annualpension yearlypension pensionamount pensionpa annualamount amount",
     "scheme": "schemename",
-    "product": "productname",
+    "product": "productname tranche tranchename",
     "spouse_sex": "spousegender partnersex partnergender",
     "spouse_birth_date": "spousedob spousedateofbirth partnerdob partnerbirthdate",
     "survivor_share": "spouseshare spousefraction",
+    "retirement_age": "nra npa normalretirementage normalpensionage pensionage",
+    "pension_start": "pensionstartdate firstpayment firstpaymentdate dateoffirstpayment",
+    "lump_sum": "lumpsumamount",
+    "last_status": "previousstatus formerstatus statusatexit statusatdeath",
 }
 _COLUMNS = {
     word: name for name, words in _HEADINGS.items() for word in (squeezed(name), *words.split())
 }
 _STATUSES: dict[Status, str] = {
-    "alive": "alive a living live active inforce current pensioner retired inpayment deferred "
-    "survived",
+    "alive": "alive a living live inforce current survived",
+    "active": "active",
+    "deferred": "deferred deferredmember deferredpensioner preserved vested terminatedvested",
+    "pensioner": "pensioner retired retiree inpayment annuitant",
+    "dependant": "dependant dependent spouse widow widower survivor beneficiary",
     "dead": "dead d died death deceased",
     "left": "left leaver w withdrawn withdrew withdrawal exited lapsed lapse surrendered surrender "
     "transferred transfer transferout transferredout commuted terminated emigrated",
@@ -57,7 +64,7 @@ def find_columns(source: Source[MemberOptions], table: Table) -> dict[Column, st
     candidates: dict[Column, list[str]] = {}
     for key, heading in table.headings.items():
         name = named.get(key) or _COLUMNS.get(squeezed(heading))
-        if name is not None and name != "ignore":
+        if name is not None and name != "ignore" and not names_a_tranche(name):
             candidates.setdefault(name, []).append(key)
     found = {}
     for name, keys in candidates.items():

@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from mortality_udfs.actuarial.closure import plan_closure
 from mortality_udfs.actuarial.discounting import TERMS
+from mortality_udfs.actuarial.life_table import LAST_AGE, life_table
 from mortality_udfs.actuarial.products import Product
 from mortality_udfs.actuarial.value import value
-from mortality_udfs.actuarial.life_table import LAST_AGE, life_table
 from mortality_udfs.arrays import Floats, Ints
 from mortality_udfs.assumptions.rows import RATE_LIMITS, SEXES
 from mortality_udfs.data.surface import OPEN, Surface

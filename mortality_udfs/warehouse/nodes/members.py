@@ -1,5 +1,6 @@
 """The model `read_members`: a row for each scheme, with its members in a list."""
 
+import itertools
 from collections.abc import Collection
 from typing import Any
 
@@ -9,16 +10,23 @@ import pyarrow as pa
 
 from mortality_udfs.reading.members import Membership, Scheme, read_schemes
 from mortality_udfs.scheme import demo
+from mortality_udfs.scheme.review import WITHHELD, review_benefits
 from mortality_udfs.settings import Settings
+from mortality_udfs.warehouse.nodes.assumptions import read_state
 from mortality_udfs.warehouse.runtime.dbt_context import project_folder
 from mortality_udfs.warehouse.runtime.tables import FINDINGS, INTEGER, NUMBER, TEXT
 
 DATE = pa.date32()
 MEMBER = pa.schema(
-    dict.fromkeys(("member", "status", "product"), TEXT)
+    dict.fromkeys(("member", "status", "living_status"), TEXT)
     | dict.fromkeys(("risk_group", "spouse_group"), INTEGER)
     | dict.fromkeys(("birth_date", "entry_date", "exit_date", "spouse_birth_date"), DATE)
-    | dict.fromkeys(("pension", "survivor_share"), NUMBER)
+    | dict.fromkeys(("pension", "spouse_chance", "assumed_age_gap"), NUMBER)
+    | {"is_valued": pa.bool_()}
+)
+TRANCHE = pa.schema(
+    {"life": INTEGER, "product": TEXT, "pension_start": DATE}
+    | dict.fromkeys(("pension", "lump_sum", "survivor_share", "retirement_age"), NUMBER)
 )
 LEVELS = pa.list_(pa.struct({"factor": TEXT, "level": TEXT}))
 GROUP = pa.struct({"risk_group": INTEGER, "sex": TEXT, "factors": TEXT, "levels": LEVELS})
@@ -27,7 +35,8 @@ SCHEMA = pa.schema(
     | {"study_start": DATE, "study_end": DATE, "has_amounts": pa.bool_(), "is_demo": pa.bool_()}
     | {"risk_groups": pa.list_(GROUP), "findings": FINDINGS}
     | {"files": pa.list_(pa.struct({"file": TEXT, "sha256": TEXT}))}
-    | {"members": pa.list_(pa.struct(MEMBER))}
+    | {"members": pa.list_(pa.struct(MEMBER)), "tranches": pa.list_(pa.struct(TRANCHE))}
+    | {"is_withheld": pa.bool_()}
 )
 
 
@@ -50,13 +59,19 @@ def read_members(
         found = read_schemes(given, settings, populations, products)
     errors = [finding for finding in found.findings if finding.severity == "error"]
     rows: list[dict[str, Any]] = [{"severity": "error", "message": str(each)} for each in errors]
+    assumptions = read_state(stg_assumptions)
+    reviews = [list(review_benefits(scheme, assumptions)) for scheme in found.schemes]
+    findings = [*found.findings, *itertools.chain(*reviews)]
     rows.append(
         {
-            "findings": [] if is_demo else [vars(finding) for finding in found.findings],
+            "findings": [] if is_demo else [vars(finding) for finding in findings],
             "files": [{"file": file, "sha256": sha256} for file, sha256 in found.files],
         }
     )
-    schemes = (_scheme_row(scheme, is_demo) for scheme in found.schemes)
+    schemes = (
+        _scheme_row(scheme, is_demo, any(finding.code == WITHHELD for finding in review))
+        for scheme, review in zip(found.schemes, reviews, strict=True)
+    )
     return pa.concat_tables([pa.Table.from_pylist(rows, SCHEMA), *schemes])
 
 
@@ -70,7 +85,7 @@ def _demo_scheme(
     return read_schemes(demo.members(cells), own, populations, products)
 
 
-def _scheme_row(scheme: Scheme, is_demo: bool) -> pa.Table:
+def _scheme_row(scheme: Scheme, is_demo: bool, is_withheld: bool) -> pa.Table:
     options = scheme.options
     row = {
         "scheme": scheme.name,
@@ -79,14 +94,26 @@ def _scheme_row(scheme: Scheme, is_demo: bool) -> pa.Table:
         "study_end": options.study_end,
         "has_amounts": scheme.has_amounts,
         "is_demo": is_demo,
+        "is_withheld": is_withheld,
         "risk_groups": scheme.groups.to_dicts(),
     }
     # An identifier goes no further than the reader unless it is to be published.
     identifier = pl.coalesce("member", pl.format("{}, line {}", "file", "line"))
     members = scheme.members.with_columns(member=identifier if options.publish_members else None)
-    structs = members.select(MEMBER.names).to_arrow().cast(MEMBER).to_struct_array()
-    listed = pa.ListArray.from_arrays(
-        np.array([0, len(members)], np.int32), structs.combine_chunks()
-    )
     table = pa.Table.from_pylist([row], SCHEMA)
-    return table.set_column(SCHEMA.get_field_index("members"), SCHEMA.field("members"), listed)
+    for name, rows, schema in (
+        ("members", members, MEMBER),
+        ("tranches", scheme.tranches, TRANCHE),
+    ):
+        table = table.set_column(
+            SCHEMA.get_field_index(name), SCHEMA.field(name), _listed(rows, schema)
+        )
+    return table
+
+
+def _listed(rows: pl.DataFrame, schema: pa.Schema) -> pa.Array:
+    """One list of all the rows."""
+    if rows.is_empty():
+        return pa.array([[]], pa.list_(pa.struct(schema)))
+    structs = rows.select(schema.names).to_arrow().cast(schema).to_struct_array()
+    return pa.ListArray.from_arrays(np.array([0, len(rows)], np.int32), structs.combine_chunks())

@@ -6,23 +6,25 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import polars as pl
 import pyarrow as pa
 
 from mortality_udfs.actuarial.life_table import LAST_AGE
 from mortality_udfs.arrays import Floats
-from mortality_udfs.assumptions.basis import Assumptions
+from mortality_udfs.assumptions.basis import Assumptions, Scenario
 from mortality_udfs.errors import NotApplicable
 from mortality_udfs.findings import Finding, Severity
 from mortality_udfs.forecast.bands import BANDS
 from mortality_udfs.forecast.paths import model_streams
 from mortality_udfs.forecast.pricing import QUANTILES
+from mortality_udfs.risk.run_off import run_off
+from mortality_udfs.scheme import results
 from mortality_udfs.scheme import study as studies
 from mortality_udfs.scheme.basis import Basis, RiskGroup
-from mortality_udfs.scheme.lives import Annuitants, exact_ages
+from mortality_udfs.scheme.book import make_book
+from mortality_udfs.scheme.members import Members, read_members
 from mortality_udfs.scheme.reference import Reference
 from mortality_udfs.scheme.study import Exposures, Study
-from mortality_udfs.scheme.valuation import Valuation
+from mortality_udfs.scheme.valuation import Valuation, duration, present_value
 from mortality_udfs.settings import Settings
 from mortality_udfs.settings.schemes import SchemeOptions
 from mortality_udfs.warehouse.nodes.assumptions import read_state
@@ -47,6 +49,9 @@ LISTS = {
     | {"death_rates": NUMBERS, "death_probabilities": NUMBERS},
     "liabilities": dict.fromkeys(("curve", "scenario", "reference", "model", "mortality"), TEXT)
     | dict.fromkeys(("liability", "duration", *QUANTILES, *RISKS), NUMBER),
+    "parts": dict.fromkeys(("curve", "scenario", "status", "sex", "product", "beneficiary"), TEXT)
+    | {"members": pa.int64()}
+    | dict.fromkeys(("pensions", "liability", "duration"), NUMBER),
     "cash_flows": {"scenario": TEXT, "year": INTEGER}
     | dict.fromkeys(("expected_payment", "mean_term", *BANDS), NUMBER),
     "member_values": {"curve": TEXT, "scenario": TEXT, "liabilities": NUMBERS},
@@ -78,6 +83,7 @@ class _Task:
 
     name: str
     is_demo: bool
+    is_withheld: bool
     study: Study
     fits: Mapping[str, StoredFit]
     assumptions: Assumptions
@@ -85,18 +91,18 @@ class _Task:
 
 
 def value_schemes(node: Node, inputs: Inputs) -> Any:
-    """`member_values` follows the order of the living members in `read_members`."""
+    """`member_values` follows the order of the valued members in `read_members`."""
     return node.build(SCHEMA, _jobs(node, inputs))
 
 
 def _jobs(node: Node, inputs: Inputs) -> Iterator[Job]:
     settings = node.settings
     schemes = inputs.read_members.filter("scheme is not null").order("scheme")
-    rows = schemes.select("scheme, options, is_demo, risk_groups").fetchall()
+    rows = schemes.select("scheme, options, is_demo, is_withheld, risk_groups").fetchall()
     if not rows:
         return
     assumptions = read_state(inputs.stg_assumptions)
-    for name, given, is_demo, listed in rows:
+    for name, given, is_demo, is_withheld, listed in rows:
         options, is_own = SchemeOptions.model_validate_json(given), f"scheme = {literal(name)}"
         groups = tuple(
             RiskGroup(g["sex"], tuple((v["factor"], v["level"]) for v in g["levels"]))
@@ -112,7 +118,7 @@ def _jobs(node: Node, inputs: Inputs) -> Iterator[Job]:
             options,
             groups,
             _exposures(inputs.member_exposures.filter(is_own)),
-            _annuitants(inputs.read_members.filter(is_own), options, assumptions),
+            _members(inputs.read_members.filter(is_own), options, assumptions),
             references,
         )
         used = (
@@ -121,8 +127,10 @@ def _jobs(node: Node, inputs: Inputs) -> Iterator[Job]:
             settings.paths,
             settings.horizon,
         )
-        task = _Task(name, is_demo, study, fits, assumptions, settings)
-        yield Job(fingerprint(name, is_demo, study, assumptions, used), partial(_rows, task))
+        task = _Task(name, is_demo, is_withheld, study, fits, assumptions, settings)
+        yield Job(
+            fingerprint(name, is_demo, is_withheld, study, assumptions, used), partial(_rows, task)
+        )
 
 
 def _references(inputs: Inputs, is_reference: str, sexes: set[str]) -> dict[str, Reference]:
@@ -143,25 +151,14 @@ def _exposures(relation: Any) -> Exposures:
     return Exposures(*(cells[field.name].to_numpy() for field in fields(Exposures)))
 
 
-def _annuitants(relation: Any, options: SchemeOptions, assumptions: Assumptions) -> Annuitants:
-    assert options.valuation_date is not None
-    living = relation.select("unnest(members, recursive := true)").filter("status = 'alive'")
-    positions = {product.name: n for n, product in enumerate(assumptions.products)}
-    members = living.select("* exclude (member, status, entry_date, exit_date)").pl()
-    group, birth, pension, product, spouse_group, spouse_birth, share = (
-        column.to_numpy()
-        for column in members.select(
-            "risk_group",
-            "birth_date",
-            pl.col("pension").fill_null(0),
-            pl.col("product").replace_strict(positions, default=0, return_dtype=pl.Int32),
-            pl.coalesce("spouse_group", "risk_group"),
-            pl.coalesce("spouse_birth_date", "birth_date"),
-            pl.col("survivor_share").fill_null(0),
-        )
+def _members(relation: Any, options: SchemeOptions, assumptions: Assumptions) -> Members:
+    lives = relation.select("unnest(members, recursive := true)").filter("is_valued")
+    return read_members(
+        lives.select("* exclude (member, status, entry_date, exit_date)").pl(),
+        relation.select("unnest(tranches, recursive := true)").pl(),
+        options,
+        [product.name for product in assumptions.products],
     )
-    age, spouse_age = (exact_ages(each, options.valuation_date) for each in (birth, spouse_birth))
-    return Annuitants(group, age, pension, product, spouse_group, spouse_age, share)
 
 
 def _rows(task: _Task) -> Iterator[Row]:
@@ -197,8 +194,8 @@ def _rows(task: _Task) -> Iterator[Row]:
     yield lists | {
         "scheme": task.name,
         "valuation_date": study.valuation_date,
-        "members": len(study.members.age),
-        "pensions": study.members.pension.sum(),
+        "members": len(study.members),
+        "pensions": study.members.tranches.pension.sum(),
         "findings": [vars(finding) for finding in findings],
     }
 
@@ -217,28 +214,21 @@ def _add_values(
     has_basis: bool,
 ) -> list[tuple[str, str]]:
     """Value each scenario that can be. Returns the warnings about the others."""
-    if not study.members.pension.any():
+    assumptions, failures = task.assumptions, dict[str, list[str]]()
+    book = make_book(study.members, assumptions.products)
+    if task.is_withheld or not book.benefits:
         return []
-    settings, failures = task.settings, dict[str, list[str]]()
-    streams = model_streams(settings.seed, settings.headline_model, settings.paths)
-    for scenario in task.assumptions.scenarios:
+    for scenario in assumptions.scenarios:
         if not has_basis and scenario.base_table is None:
             continue
         try:
-            found = studies.value_scenario(study, basis, task.assumptions, scenario, streams)
+            valuation = studies.value_scenario(study, book, basis, assumptions, scenario)
+            found = _scenario_lists(valuation, task, scenario)
         except NotApplicable as error:
             failures.setdefault(str(error), []).append(scenario.name)
             continue
-        lists["cash_flows"] += _cash_flows(found, scenario.name, study.valuation_date.year)
-        source = {"reference": study.options.reference, "model": settings.headline_model}
-        source["mortality"] = studies.describe_mortality(study.options, scenario)
-        for n, curve in enumerate(task.assumptions.curves):
-            key = {"curve": curve.name, "scenario": scenario.name}
-            values = {name: getattr(found, name)[n] for name in ("liability", "duration", *RISKS)}
-            bands = dict(zip(QUANTILES, found.quantiles[:, n], strict=True))
-            lists["liabilities"].append(key | source | values | bands)
-            if study.options.publish_members:
-                lists["member_values"].append(key | {"liabilities": found.member_values[:, n]})
+        for name, rows in found.items():
+            lists[name] += [row | {"scenario": scenario.name} for row in rows]
     return [
         (
             "scheme_not_valued",
@@ -248,9 +238,43 @@ def _add_values(
     ]
 
 
-def _cash_flows(found: Valuation, scenario: str, first_year: int) -> Iterator[dict[str, Any]]:
-    paid = np.flatnonzero(found.payments > SMALLEST_PAYMENT * found.payments.max())
+def _scenario_lists(
+    valuation: Valuation, task: _Task, scenario: Scenario
+) -> dict[str, list[dict[str, Any]]]:
+    settings, options = task.settings, task.study.options
+    curves = [curve.name for curve in task.assumptions.curves]
+    discount, by_month = task.assumptions.discount_factors(scenario), valuation.expected.by_month
+    streams = model_streams(settings.seed, settings.headline_model, settings.paths)
+    risks = run_off(valuation, discount, streams)
+    by_curve = {
+        "liability": present_value(by_month, discount),
+        "duration": duration(by_month, discount),
+    }
+    by_curve |= {name: getattr(risks, name) for name in RISKS}
+    by_curve |= dict(zip(QUANTILES, risks.quantiles, strict=True))
+    source = {"reference": options.reference, "model": settings.headline_model}
+    source["mortality"] = studies.describe_mortality(options, scenario)
+    lists = {
+        "liabilities": [
+            {"curve": curve, **source} | {name: values[n] for name, values in by_curve.items()}
+            for n, curve in enumerate(curves)
+        ],
+        "parts": list(results.liability_parts(valuation, discount, curves)),
+        "cash_flows": list(_cash_flows(valuation, risks.payment_bands)),
+    }
+    if options.publish_members:
+        values = np.zeros((len(curves), len(task.study.members)))
+        values[:, valuation.book.positions] = valuation.member_values(discount).T
+        lists["member_values"] = [
+            {"curve": curve, "liabilities": each}
+            for curve, each in zip(curves, values, strict=True)
+        ]
+    return lists
+
+
+def _cash_flows(valuation: Valuation, bands: Floats) -> Iterator[dict[str, Any]]:
+    payments, terms = valuation.expected.by_year, valuation.expected.mean_terms
+    paid = np.flatnonzero(payments > SMALLEST_PAYMENT * payments.max())
     for n in range(paid.max(initial=-1) + 1):
-        row = {"scenario": scenario, "year": first_year + n, "expected_payment": found.payments[n]}
-        bands = dict(zip(BANDS, found.payment_bands[:, n], strict=True))
-        yield row | {"mean_term": found.mean_terms[n]} | bands
+        row = {"year": valuation.calendar.first_year + n, "expected_payment": payments[n]}
+        yield row | {"mean_term": terms[n]} | dict(zip(BANDS, bands[:, n], strict=True))

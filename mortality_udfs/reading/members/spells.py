@@ -1,0 +1,113 @@
+"""Rows -> lives and their spells of membership, so that a life counts once however many it has.
+
+The rows of one member with one entry_date are one spell, with a row for each tranche. A member who
+leaves and joins again has several spells.
+"""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from mortality_udfs.findings import Finding
+from mortality_udfs.reading.members.checks import ALIVE, ENTRY, EXIT, SHARE, SPOUSE_BIRTH, flag
+from mortality_udfs.reading.members.records import FACTOR
+
+ROW, SPELL = pl.col("row"), pl.col("spell")
+OF_A_LIFE = ("sex", "birth_date")
+OF_A_SPELL = ("status", "living_status", "exit_date")
+OF_A_SPOUSE = ("spouse_sex", "spouse_birth_date")
+"""These may be left empty on some of a spell's rows."""
+
+
+def find_spells(records: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding]]:
+    """The records without exact copies, each with its `row` and its `spell`'s first row."""
+    records, findings = _without_copies(records)
+    is_anonymous = pl.col("member").is_null()
+    person = (
+        "scheme",
+        "member",
+        pl.when(is_anonymous).then(pl.struct("file", "line")).alias("place"),
+    )
+    records = records.with_row_index("row").with_columns(life=ROW.first().over(person))
+    records = records.with_columns(spell=ROW.first().over("life", ENTRY))
+    if (records["row"] != records["life"]).any():
+        findings += _conflicts(records)
+        filled = (pl.col(name).drop_nulls().first().over("spell") for name in OF_A_SPOUSE)
+        records = records.with_columns(filled)
+        message = "The member has a spouse on another row. Give each row its survivor_share, or 0."
+        lacks_share = ALIVE & SPOUSE_BIRTH.is_not_null() & SHARE.is_null()
+        findings += flag(records, lacks_share, "error", "incomplete_spouse", message)
+    return records.drop("life"), findings
+
+
+def one_row_a_spell(records: pl.DataFrame) -> pl.DataFrame:
+    """With the spell's whole pension, which is null if a part is, and its largest share."""
+    if (records["row"] == records["spell"]).all():
+        return records
+    pension = pl.col("pension")
+    totals = records.group_by("spell").agg(
+        pension.sum(), SHARE.max(), is_whole=pension.is_not_null().all()
+    )
+    first_rows = records.filter(ROW == SPELL).drop("pension", "survivor_share")
+    spells = first_rows.join(totals, on="spell", maintain_order="left")
+    return spells.with_columns(pl.when("is_whole").then(pension)).drop("is_whole")
+
+
+def _without_copies(records: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding]]:
+    """Rows without an identifier are all kept."""
+    identified, contents = pl.col("member").is_not_null(), pl.struct(pl.exclude("file", "line"))
+    # Comparing hashes first spares the memory of comparing millions of whole rows.
+    suspects = records.with_row_index("row").filter(
+        records.select(contents.hash().is_duplicated()).to_series()
+    )
+    copies = suspects.filter(~pl.struct(pl.exclude("row", "file", "line")).is_first_distinct())
+    message = "The row repeats an earlier one exactly, and is counted once. Remove it."
+    findings = list(flag(copies, identified, "warning", "repeated_member", message))
+    message = (
+        "The row is the same as an earlier one, and has no identifier to tell them apart. Both are "
+        "counted. Add the column member, or remove the copy."
+    )
+    findings += flag(copies, ~identified, "warning", "repeated_member", message)
+    dropped = copies.filter(identified)["row"]
+    if not dropped.is_empty():
+        records = records.filter(~pl.int_range(pl.len(), dtype=pl.UInt32).is_in(dropped.implode()))
+    return records, findings
+
+
+def _conflicts(records: pl.DataFrame) -> Iterator[Finding]:
+    def refuse(is_wrong: pl.Expr, earlier: pl.Expr, cause: str) -> Iterator[Finding]:
+        wrong = records.select("file", "line", earlier=earlier, is_wrong=is_wrong).filter(
+            "is_wrong"
+        )
+        if not wrong.is_empty():
+            file, line = records.select("file", "line").row(wrong["earlier"][0])
+            message = f"The member is also in {file}, line {line}, {cause}"
+            yield from flag(wrong, pl.lit(True), "error", "conflicting_member", message)
+
+    remedy = "A member has a row for each product, and they must agree on the life."
+    factors = [name for name in records.columns if name.startswith(FACTOR)]
+    for first, names in ((pl.col("life"), OF_A_LIFE), (SPELL, (*OF_A_SPELL, *factors))):
+        for name in names:
+            differs = pl.col(name).ne_missing(pl.col(name).gather(first))
+            label = name.removeprefix(FACTOR).removeprefix("living_")
+            yield from refuse(differs, first, f"with another {label}. {remedy}")
+    for name in OF_A_SPOUSE:
+        first = ROW.filter(pl.col(name).is_not_null()).first().over("spell")
+        differs = pl.col(name) != pl.col(name).gather(first)
+        yield from refuse(differs, first, f"with another {name}. {remedy}")
+
+    first = ROW.first().over("spell", "product", "retirement_age", "pension_start")
+    cause = (
+        "with the same product and other details. Name each row's own product in the column "
+        "product, or add up the amounts."
+    )
+    yield from refuse(first != ROW, first, cause)
+
+    if (records["spell"] != records["life"]).any():
+        previous = SPELL.shift().over("life", order_by=[ENTRY, ROW])
+        has_left = (pl.col("status").gather(previous) == "left") & (EXIT.gather(previous) <= ENTRY)
+        cause = (
+            "with an earlier entry_date, and had not left by this one. Give all of a member's "
+            "tranches the first entry_date; each can have its own pension_start."
+        )
+        yield from refuse((previous != SPELL) & ~has_left, previous, cause)

@@ -1,0 +1,110 @@
+"""What a scheme's rows leave open or contradict, once their products' terms are known."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from mortality_udfs.arrays import Mask
+from mortality_udfs.assumptions.basis import Assumptions
+from mortality_udfs.findings import Finding, Severity
+from mortality_udfs.reading.members import Scheme
+from mortality_udfs.reading.members.checks import flag
+from mortality_udfs.reading.members.options import IN_PAYMENT
+from mortality_udfs.scheme.book import lump_sum_is_to_come
+from mortality_udfs.scheme.members import read_members, starts
+
+WITHHELD = "scheme_not_valued"
+YOUNGEST_PENSIONER = 50
+
+
+def review_benefits(scheme: Scheme, assumptions: Assumptions) -> Iterator[Finding]:
+    """A finding with the code WITHHELD means that the scheme can have no liability."""
+    products, rows = assumptions.products, scheme.tranches
+    names = [product.name for product in products]
+    members = read_members(scheme.members.filter("is_valued"), rows, scheme.options, names)
+    tranches, start = members.tranches, starts(members, products)
+    age = members.age[tranches.member]
+    is_owed = tranches.pension + tranches.lump_sum > 0
+    is_dated, is_paid_today = ~np.isnan(tranches.start_month), start.months(age) <= 0
+    is_deferred, is_pensioner, in_payment = (
+        members.has_status(*statuses)[tranches.member]
+        for statuses in (["deferred"], ["pensioner"], IN_PAYMENT)
+    )
+
+    def found(
+        code: str, mask: Mask, message: str, severity: Severity = "warning"
+    ) -> Iterator[Finding]:
+        return flag(rows, pl.lit(pl.Series(mask)), severity, code, f"{scheme.name}: {message}")
+
+    lacks_start = is_owed & is_deferred & is_paid_today & ~is_dated & np.isnan(start.age)
+    yield from found(
+        WITHHELD,
+        lacks_start,
+        "there is no liability, since a deferred member has no age at which the pension starts. "
+        "Give the row a retirement_age or a pension_start, or its product a start_age.",
+    )
+    lacks_terms = rows["pension"].is_null() | (
+        ~rows["product"].is_in(names).fill_null(False) & pl.Series(is_owed)
+    )
+    yield from found(
+        WITHHELD,
+        lacks_terms.to_numpy() & is_owed.any(),
+        "there is no liability, since a member who died or left after valuation_date has no pension "
+        "or no known product. Give both, or use a later valuation_date.",
+    )
+    yield from found(
+        "young_member_paid",
+        is_owed & is_paid_today & ~in_payment & ~is_deferred & (age < YOUNGEST_PENSIONER),
+        f"a member under {YOUNGEST_PENSIONER} is valued as paid from today. If so, make the status "
+        "pensioner or dependant. If not, give a retirement_age, or a product with a start_age.",
+    )
+
+    runs_from_today = is_owed & is_paid_today & ~is_dated & ~is_deferred
+    remedy = "Give the date of the first payment in pension_start."
+    is_limited = np.array([bool(p.guarantee_months or p.term_months) for p in products])
+    yield from found(
+        "no_pension_start",
+        runs_from_today & is_limited[tranches.product],
+        f"a guarantee or term is valued as if the pension began on valuation_date. {remedy}",
+    )
+    used = {scenario.base_table for scenario in assumptions.scenarios}
+    has_select = any(table.select_years and table.name in used for table in assumptions.base_tables)
+    yield from found(
+        "no_pension_start",
+        runs_from_today & has_select,
+        f"a select table treats a member in payment as newly selected. {remedy}",
+    )
+
+    unknown = replace(members, status=np.zeros_like(members.status))
+    term_months = np.array([product.term_months for product in products], float)[tranches.product]
+    for mask, message in (
+        (
+            is_pensioner & ~is_dated & (starts(unknown, products).months(age) > 0),
+            "a pensioner is short of the start age or deferral, and is valued as in payment. If that "
+            "is right, give the pension_start or retirement_age. If not, make the status deferred.",
+        ),
+        (
+            is_deferred & np.where(is_dated, tranches.start_month < 0, age - start.age > 1 / 12),
+            "a deferred member is past the start of the pension, which is valued from today with no "
+            "arrears or late-retirement uplift. Correct the status or the start, or add the uplift.",
+        ),
+        (
+            in_payment & (tranches.start_month > 12),
+            "a member in payment has a pension_start over a year ahead, and is valued from then. "
+            "Correct the status or the date.",
+        ),
+        (
+            tranches.start_month + term_months < 0,
+            "the product's term has run out since pension_start, so the pension is worth nothing. "
+            "Correct the date or the product, or mark the member as left.",
+        ),
+    ):
+        yield from found("status_contradicts_product", is_owed & mask, message)
+
+    is_past = (tranches.lump_sum > 0) & ~lump_sum_is_to_come(members, products)
+    message = "a lump sum is taken as paid, since the pension has started."
+    yield from found("lump_sum_paid", is_past & (in_payment | is_dated), message, "info")
+    message += " If it has not, make the status deferred, or give a pension_start."
+    yield from found("lump_sum_paid", is_past & ~in_payment & ~is_dated, message)
