@@ -70,7 +70,8 @@ def months_to_start(deferral_months: ArrayLike, start_age: ArrayLike, age: Array
 
     A start age of NaN means none.
     """
-    return np.rint(np.fmax(deferral_months, 12 * np.subtract(start_age, age))).astype(np.int64)
+    months = np.fmax(deferral_months, 12 * np.subtract(start_age, age))
+    return np.asarray(np.rint(months), np.int64)
 
 
 def cash_flows(benefit: Benefit, economy: Economy, valuation_date: date = NEW_YEAR) -> CashFlows:

@@ -30,7 +30,8 @@ class PriceIndex:
 
     def level(self, terms: ArrayLike) -> Floats:
         """I(t) = (1 + rate(t))^t."""
-        return np.asarray((1 + np.interp(terms, TERMS, self.spot_rates)) ** np.asarray(terms))
+        years = np.asarray(terms, float)
+        return np.asarray((1 + np.interp(years, TERMS, self.spot_rates)) ** years)
 
     def increases(self, terms: Floats, floor: float | None, cap: float | None) -> Floats:
         """The mean factor of the increase due at each term: I(t) / I(t - 1) within its limits.
@@ -46,14 +47,15 @@ class PriceIndex:
 
 def _excess(mean: Floats, limit: float, volatility: Floats) -> Floats:
     """The mean of max(X - limit, 0) for a lognormal X: Black's formula for a call."""
-    certain = np.maximum(mean - limit, 0)
+    certain: Floats = np.maximum(mean - limit, 0)
     if not volatility.any():
         return certain
     from scipy.special import ndtr
 
     with np.errstate(divide="ignore", invalid="ignore"):
         d1 = np.log(mean / limit) / volatility + volatility / 2
-        return np.where(volatility > 0, mean * ndtr(d1) - limit * ndtr(d1 - volatility), certain)
+    call: Floats = mean * ndtr(d1) - limit * ndtr(d1 - volatility)
+    return np.where(volatility > 0, call, certain)
 
 
 @dataclass(frozen=True)

@@ -99,7 +99,7 @@ def yearly_variance(block: Block, products: Products, years: int) -> Floats:
         def total(sums: Floats, first: Floats, of_spouse: Floats) -> Floats:
             """(U, years): the sum over v, j and k of sums[u, v, j, k] first[j] b[k] of_spouse[v]."""
             amounts = of_spouse[:, None, None] * (first[:, None] * b)
-            return sums.reshape(len(sums), -1) @ amounts.reshape(-1, years)
+            return np.asarray(sums.reshape(len(sums), -1) @ amounts.reshape(-1, years))
 
         crossed, spouses = products.crossed, products.spouses
         variance += lost_squared * (

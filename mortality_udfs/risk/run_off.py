@@ -83,7 +83,7 @@ def run_off(valuation: Valuation, discount: Floats, streams: RandomStreams) -> R
 
 
 def _ratio(exact: Floats, rounded: Floats) -> Floats:
-    return np.divide(exact, rounded, np.ones(len(exact)), where=rounded > 0)[:, None]
+    return np.asarray(np.divide(exact, rounded, np.ones(len(exact)), where=rounded > 0))[:, None]
 
 
 def _changes(gradient: Floats, change: Floats) -> Floats:

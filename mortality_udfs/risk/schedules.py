@@ -1,7 +1,7 @@
 """A book cut into blocks of members whose benefits share one list of payment dates.
 
-The risks take each payment at the monthly date on or before it, or just after for a day of the
-month before the valuation's: they ignore `Holdings.far_benefit`.
+The risks take each payment on the valuation's day of its month, so they ignore
+`Holdings.far_benefit`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -104,9 +104,8 @@ class Block:
 
     @cached_property
     def _weights(self) -> tuple[Any, Any]:
-        point, weight = (
-            each[self.rows] for each in (self.valuation.points.point, self.valuation.points.weight)
-        )
+        points = self.valuation.points
+        point, weight = points.point[self.rows], points.weight[self.rows]
         point[:, MEMBER] = np.searchsorted(self.member_points, point[:, MEMBER])
         point[:, SPOUSE] = np.searchsorted(self.spouse_points, point[:, SPOUSE])
         members, spouses = len(self.member_points), len(self.spouse_points)
@@ -143,8 +142,9 @@ class Blocks:
                 yield from self._within_limit(half)
             return
         cell = row * len(benefits) + np.searchsorted(benefits, holdings.benefit[held])
+        shape = len(rows), len(benefits)
         amounts, spouse_amounts = (
-            np.bincount(cell, each[held], len(rows) * len(benefits)).reshape(len(rows), -1)
+            np.bincount(cell, each[held], shape[0] * shape[1]).astype(float).reshape(shape)
             for each in (holdings.amount, holdings.spouse_amount)
         )
         yield Block(self._valuation, rows, benefits, amounts, spouse_amounts, members, spouses)

@@ -4,7 +4,8 @@ import numpy as np
 import polars as pl
 import pytest
 
-from mortality_udfs.scheme import lifetimes, lives
+from mortality_udfs.risk import lifetimes
+from mortality_udfs.scheme import survival as scheme_survival
 from mortality_udfs.scheme.members import exact_ages
 from tests.actuarial.helpers import makeham
 from tests.scheme.helpers import Nation, findings, liability, living
@@ -248,7 +249,7 @@ def test_the_fitted_liability_is_that_of_the_schemes_life_tables(denmark):
 def test_neither_row_order_nor_turns_change_a_result(denmark, monkeypatch):
     members = denmark.members(400)
     first = liability(denmark.scheme(members, factors="pension_band"))
-    monkeypatch.setattr(lives, "CELLS_AT_ONCE", 100_000)
+    monkeypatch.setattr(scheme_survival, "CELLS_AT_ONCE", 100_000)
     second = liability(denmark.scheme(members.reverse(), factors="pension_band"))
     numbers = [name for name, value in first.items() if isinstance(value, float)]
     assert [second[n] for n in numbers] == pytest.approx([first[n] for n in numbers], rel=1e-5)

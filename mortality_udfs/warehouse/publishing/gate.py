@@ -34,11 +34,6 @@ class Build:
     earlier_invocation_id: str | None = None
     """The build of release 0.1 whose tables this one replaced."""
 
-    @property
-    def is_first_release(self) -> bool:
-        """Whether release 0.1 made this build, whose stamp gave no names."""
-        return not self.names
-
     def published_name(self, relation: tuple[str, str, str]) -> str:
         return self.names.get(relation, relation[2])
 

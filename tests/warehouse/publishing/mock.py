@@ -24,7 +24,9 @@ PRICING_TABLES = """
         unnest(['flat_3', 'other']) as curve, 1::double as term, 0.97::double as discount_factor,
         0.03::double as spot_rate;
     create table annuity_products as
-    select 'life_due' as product, 0 as guarantee, 0::double as deferral;
+    select
+        'life_due' as product, 'due' as timing, 1 as payments_per_year, 0::double as deferral,
+        null::double as term, 0 as guarantee, 0::double as escalation;
     create table annuity_scenarios as
     select 'base' as scenario, 0 as rate_shift, 'S3' as base_table, 1::double as mortality_multiplier;
     create table base_tables as select 'S3' as base_table, 0.01 as death_probability;
