@@ -14,6 +14,7 @@ exposures:
       - ref('mortality', 'annuity_payments')
       - ref('mortality', 'annuity_products')
       - ref('mortality', 'annuity_scenarios')
+      - ref('mortality', 'annuity_schedules')
       - ref('mortality', 'backtest_errors')
       - ref('mortality', 'cohort_effects')
       - ref('mortality', 'discount_factors')

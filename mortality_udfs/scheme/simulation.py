@@ -1,6 +1,6 @@
 """Simulated members with known mortality, for the demo, the tests and the benchmarks."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import numpy as np
@@ -15,6 +15,8 @@ MEDIAN_PENSION, PENSION_LOG_SD = 9000, 0.8
 FOUNDING_SHARE = 0.7
 """The members who are there from the first day. The others retire during the study."""
 RETIREMENT_AGES, OLDEST_FOUNDER = (60, 67), 95
+STATUS_SHARES = {"pensioner": 0.6, "dependant": 0.1, "deferred": 0.3}
+DEFERRED_AGES = (40, 64)
 
 
 def simulate_members(
@@ -68,4 +70,35 @@ def simulate_members(
             "status": pl.Series(["alive", "dead"]).gather(np.isfinite(death).astype(int)),
             "pension": np.rint(MEDIAN_PENSION * np.exp(PENSION_LOG_SD * wealth)),
         }
+    )
+
+
+def with_tranches(
+    members: pl.DataFrame, products: Sequence[str], random: np.random.Generator
+) -> pl.DataFrame:
+    """A row for each of `products`, which share the pension at random, and a status for the living.
+
+    Those who become deferred are made younger, and enter on the study's last day so as not to
+    distort its deaths. They have a lump sum of three times the pension.
+    """
+    count, last_day = len(members), pl.col("exit_date").max()
+    statuses = pl.Series(random.choice(list(STATUS_SHARES), count, p=list(STATUS_SHARES.values())))
+    members = members.with_columns(
+        status=pl.when(pl.col("status") == "alive").then(statuses).otherwise("status")
+    )
+    is_deferred = pl.col("status") == "deferred"
+    days_old = pl.Series(random.uniform(*DEFERRED_AGES, count) * DAYS_A_YEAR).cast(pl.Int64)
+    members = members.with_columns(
+        birth_date=pl.when(is_deferred)
+        .then(last_day - pl.duration(days=days_old))
+        .otherwise("birth_date"),
+        entry_date=pl.when(is_deferred).then(last_day).otherwise("entry_date"),
+    )
+    shares = random.dirichlet(np.full(len(products), 4), count)
+    rows = pl.concat(
+        members.with_columns((pl.col("pension") * share).round(2), product=pl.lit(product))
+        for product, share in zip(products, map(pl.Series, shares.T), strict=True)
+    )
+    return rows.with_columns(lump_sum=pl.when(is_deferred).then(3 * pl.col("pension"))).sort(
+        "member", maintain_order=True
     )

@@ -7,7 +7,9 @@ import polars as pl
 
 from tests.actuarial.helpers import makeham
 
-INFLATION = "index,term,rate,volatility\ncpi,1,0.045,0.015\ncpi,30,0.02,\nrpi,1,-0.005,\nrpi,30,0.035,\n"
+INFLATION = (
+    "index,term,rate,volatility\ncpi,1,0.045,0.015\ncpi,30,0.02,\nrpi,1,-0.005,\nrpi,30,0.035,\n"
+)
 CURVE = "curve,term,rate\nrising,1,0.02\nrising,30,0.045\n"
 SPOUSES = {"proportion": 0.8, "age_difference": -3, "share": 0.5}
 
@@ -46,7 +48,11 @@ def _chooser(random):
 def products(random, count):
     one_of, found = _chooser(random), {}
     for n in range(count):
-        linked = {"index": one_of("cpi", "rpi"), "floor": one_of(None, 0, 0.01), "cap": one_of(None, 0.025, 0.05)}
+        linked = {
+            "index": one_of("cpi", "rpi"),
+            "floor": one_of(None, 0, 0.01),
+            "cap": one_of(None, 0.025, 0.05),
+        }
         revaluation = {"revaluation": one_of("cpi", "rpi"), "revaluation_cap": one_of(None, 0.025)}
         found[f"p{n}"] = {
             "product": f"p{n}",
@@ -74,17 +80,33 @@ def members(random, count, names, day):
     for number in range(count):
         status = one_of("pensioner", "dependant", "deferred", "alive", "active")
         birth = years_away(-64, -30) if status == "deferred" else years_away(-100, -45)
-        life = {"member": number, "sex": one_of("female", "male"), "birth_date": birth, "status": status}
+        life = {
+            "member": number,
+            "sex": one_of("female", "male"),
+            "birth_date": birth,
+            "status": status,
+        }
         life |= {"entry_date": years_away(-3, -1)}
         if has_spouse := one_of(True, False):
-            life |= {"spouse_sex": one_of("female", "male"), "spouse_birth_date": years_away(-95, -30)}
+            life |= {
+                "spouse_sex": one_of("female", "male"),
+                "spouse_birth_date": years_away(-95, -30),
+            }
         rows = []
         for name in random.choice(names, one_of(1, 2, 3), replace=False):
             started, today = years_away(-14, 0.1), day.replace(year=day.year - 4)
-            dates = (None, years_away(0, 12)) if status == "deferred" else (None, started, started, today)
+            dates = (
+                (None, years_away(0, 12))
+                if status == "deferred"
+                else (None, started, started, today)
+            )
             terms = {"product": str(name), "pension": round(random.uniform(100, 9000))}
             terms |= {"lump_sum": one_of(None, 20_000), "pension_start": one_of(*dates)}
-            terms |= {"retirement_age": one_of(62, 65) if status == "deferred" else one_of(None, 63)}
-            terms |= {"survivor_share": one_of(0.5, 2 / 3) if has_spouse else one_of(None, None, 0.4)}
+            terms |= {
+                "retirement_age": one_of(62, 65) if status == "deferred" else one_of(None, 63)
+            }
+            terms |= {
+                "survivor_share": one_of(0.5, 2 / 3) if has_spouse else one_of(None, None, 0.4)
+            }
             rows.append(life | terms)
         yield rows

@@ -59,7 +59,9 @@ def payments(row, product, day, index):
     age = exact_age(row["birth_date"], day)
     start, days = months_to_start(row, product, day, age)
     step = 12 // product["payments_per_year"]
-    first = start + (step if product["timing"] == "immediate" and not row.get("pension_start") else 0)
+    first = start + (
+        step if product["timing"] == "immediate" and not row.get("pension_start") else 0
+    )
     pension, found = row["pension"] / product["payments_per_year"], []
 
     def pay(month, to_member, to_spouse, is_guaranteed=False):
@@ -69,7 +71,9 @@ def payments(row, product, day, index):
             found.append(((month + days) / 12, alive / 12, to_member, to_spouse, year))
 
     start_age = row.get("retirement_age") or product.get("start_age") or 0
-    waits = start > 0 or (row["status"] not in ("pensioner", "dependant") and round(12 * (start_age - age)) >= 0)
+    waits = start > 0 or (
+        row["status"] not in ("pensioner", "dependant") and round(12 * (start_age - age)) >= 0
+    )
     if row.get("lump_sum") and (waits or row["status"] == "deferred" or row.get("pension_start")):
         pay(start, row["lump_sum"] * revalued(product, index, (start + days) / 12), 0)
     if product.get("spouse_in_deferment"):
@@ -77,7 +81,7 @@ def payments(row, product, day, index):
             pay(month, 0, pension * revalued(product, index, (month + days) / 12))
 
     pension *= revalued(product, index, (start + days) / 12)
-    last = first + 12 * product["term"] if product.get("term") else 12 * (132 - int(age))
+    last = first + 12 * product["term"] if product.get("term") else 12 * 96
     for month in range(start, last):
         if product.get("increase_month"):
             rises = (day.month - 1 + month) % 12 + 1 == product["increase_month"] and month > start
@@ -118,7 +122,9 @@ def expected_payments(rows, products, day, index, member_q, spouse_q=None, assum
     """For each tranche: terms, the member's and the spouse's expected payments, and calendar years."""
     chance, spouse_sex, spouse_age, usual_share = spouse_of(rows, day, assumed)
     for row in rows:
-        terms, survived, to_member, to_spouse, years = payments(row, products[row["product"]], day, index)
+        terms, survived, to_member, to_spouse, years = payments(
+            row, products[row["product"]], day, index
+        )
         member = alive(member_q, row["sex"], exact_age(row["birth_date"], day), survived)
         spouse = alive(spouse_q or member_q, spouse_sex, spouse_age, survived)
         share = usual_share if row.get("survivor_share") is None else row["survivor_share"]

@@ -27,7 +27,13 @@ TABLES = "base_table,sex,base_year,age,death_probability\n" + "".join(
     for sex, of_sex in (("female", 0.7), ("male", 1))
     for age in range(20, 121)
 )
-DAYS = [date(2013, 1, 1), date(2013, 4, 5), date(2014, 2, 28), date(2013, 10, 31), date(2015, 7, 16)]
+DAYS = [
+    date(2013, 1, 1),
+    date(2013, 4, 5),
+    date(2014, 2, 28),
+    date(2013, 10, 31),
+    date(2015, 7, 16),
+]
 
 
 def assumptions(products, scenarios=SCENARIOS):
@@ -37,7 +43,8 @@ def assumptions(products, scenarios=SCENARIOS):
         "yield_curves": random_books.CURVE,
         "scenarios": scenarios,
         "base_tables": TABLES,
-        "improvement_scales": "scale,age,improvement\n" + "".join(f"level,{x},0\n" for x in range(121)),
+        "improvement_scales": "scale,age,improvement\n"
+        + "".join(f"level,{x},0\n" for x in range(121)),
     }
 
 
@@ -45,7 +52,10 @@ def on_tables(years_deferred=lambda age: 0):
     def death_probabilities(sex, age):
         multiple, wait = 0.7 if sex == "female" else 1, years_deferred(age)
         working = np.clip(wait - np.arange(121 - age), 0, 1)
-        q = [w * table_q(multiple / 2, x) + (1 - w) * table_q(multiple, x) for x, w in enumerate(working, age)]
+        q = [
+            w * table_q(multiple / 2, x) + (1 - w) * table_q(multiple, x)
+            for x, w in enumerate(working, age)
+        ]
         return [(1, q)]
 
     return death_probabilities
@@ -53,12 +63,17 @@ def on_tables(years_deferred=lambda age: 0):
 
 def slow_payments(rows, products, day, scenario, assumed=None):
     def wait(age):
-        return min(slow.months_to_start(row, products[row["product"]], day, age)[0] for row in rows) / 12
+        return (
+            min(slow.months_to_start(row, products[row["product"]], day, age)[0] for row in rows)
+            / 12
+        )
 
     if scenario == "plain":
         return slow.expected_payments(rows, products, day, index(), on_tables(), None, assumed)
     of_spouse = on_tables(lambda _: wait(round(slow.exact_age(rows[0]["birth_date"], day))))
-    return slow.expected_payments(rows, products, day, index(0.01), on_tables(wait), of_spouse, assumed)
+    return slow.expected_payments(
+        rows, products, day, index(0.01), on_tables(wait), of_spouse, assumed
+    )
 
 
 @pytest.mark.parametrize("seed", range(len(DAYS)))
@@ -91,16 +106,22 @@ def test_every_mix_of_terms_on_any_day(denmark, seed):
         def table(name, scenario=scenario):
             return project.table(name).filter(scenario=scenario)
 
-        assert dict(table("member_values").select("member", "liability").rows()) == pytest.approx(values, rel=1e-4)
+        assert dict(table("member_values").select("member", "liability").rows()) == pytest.approx(
+            values, rel=1e-4
+        )
         total = liability(project, scenario=scenario)
         assert total["members"] == len(members)
         assert total["liability"] == pytest.approx(values.total(), rel=2e-5)
         assert total["duration"] == pytest.approx(moment / values.total(), rel=1e-4)
-        found = table("scheme_liability_parts").select("status", "sex", "product", "beneficiary", "liability")
+        found = table("scheme_liability_parts").select(
+            "status", "sex", "product", "beneficiary", "liability"
+        )
         for *key, value in found.rows():
             assert value == pytest.approx(parts.pop(tuple(key)), rel=1e-4, abs=0.1)
         assert not any(parts.values())
-        for year, payment in table("scheme_cash_flows").select("year", "expected_payment").rows()[:50]:
+        for year, payment in (
+            table("scheme_cash_flows").select("year", "expected_payment").rows()[:50]
+        ):
             assert payment == pytest.approx(by_year[year], rel=1e-4)
 
 
@@ -108,15 +129,24 @@ def test_every_mix_of_terms_on_any_day(denmark, seed):
 def test_a_fitted_basis_in_the_middle_of_a_year(denmark, scale):
     """A life is a mix of the two 1 Januaries around the valuation, on the scheme's own table."""
     day, members = date(2013, 9, 1), denmark.members(400, log_ratio=-0.6, wealth_effect=-0.3)
-    files = {"yield_curves": random_books.CURVE, "scenarios": f"scenario,improvement_scale\nbase,{scale}\n"}
-    files["improvement_scales"] = "scale,age,improvement\n" + "".join(f"fast,{x},0.02\n" for x in range(121))
-    project = denmark.scheme(members, files, valuation_date=day, publish_members=True, spouses=SPOUSES)
+    files = {
+        "yield_curves": random_books.CURVE,
+        "scenarios": f"scenario,improvement_scale\nbase,{scale}\n",
+    }
+    files["improvement_scales"] = "scale,age,improvement\n" + "".join(
+        f"fast,{x},0.02\n" for x in range(121)
+    )
+    project = denmark.scheme(
+        members, files, valuation_date=day, publish_members=True, spouses=SPOUSES
+    )
     cells = project.table("scheme_life_tables").select("sex", "year", "age", "death_probability")
     q = {(sex, year, age): chance for sex, year, age, chance in cells.rows()}
 
     def cohort(sex, age, year):
         if scale:
-            return [1 if x == 120 else q[sex, year, x] * 0.98**k for k, x in enumerate(range(age, 121))]
+            return [
+                1 if x == 120 else q[sex, year, x] * 0.98**k for k, x in enumerate(range(age, 121))
+            ]
         return [q[sex, year + k, x] for k, x in enumerate(range(age, 121))]
 
     def death_probabilities(sex, age):
@@ -125,8 +155,12 @@ def test_a_fitted_basis_in_the_middle_of_a_year(denmark, scale):
     found = dict(project.table("member_values").select("member", "liability").rows())
     products = {None: {"timing": "due", "payments_per_year": 1}}
     for row in members.filter(status="alive").head(40).with_columns(product=None).to_dicts():
-        [(terms, own, spouses, _)] = slow.expected_payments([row], products, day, None, death_probabilities, None, SPOUSES)
-        assert found[str(row["member"])] == pytest.approx((own + spouses) @ discount(terms), rel=1e-4)
+        [(terms, own, spouses, _)] = slow.expected_payments(
+            [row], products, day, None, death_probabilities, None, SPOUSES
+        )
+        assert found[str(row["member"])] == pytest.approx(
+            (own + spouses) @ discount(terms), rel=1e-4
+        )
 
 
 def test_chance_counts_a_life_once_whatever_its_tranches(denmark, monkeypatch):
@@ -135,8 +169,12 @@ def test_chance_counts_a_life_once_whatever_its_tranches(denmark, monkeypatch):
     products = random_books.products(random, 6)
     members = list(random_books.members(random, 25, list(products), day))
     for row in (row for member in members for row in member):
-        for name in {"birth_date", "spouse_birth_date", "pension_start"} & {n for n in row if row[n]}:
-            row[name] = row[name].replace(day=1, month=row[name].month if name == "pension_start" else 1)
+        for name in {"birth_date", "spouse_birth_date", "pension_start"} & {
+            n for n in row if row[n]
+        }:
+            row[name] = row[name].replace(
+                day=1, month=row[name].month if name == "pension_start" else 1
+            )
 
     def lifetimes_of(sex, age):
         years = np.arange(122.0)
@@ -163,7 +201,9 @@ def test_chance_counts_a_life_once_whatever_its_tranches(denmark, monkeypatch):
         monkeypatch.setattr(lifetimes, "SIMULATED_MEMBERS", simulated)
         files = assumptions(products, "\n".join(SCENARIOS.splitlines()[:2]))
         text = csv(row for rows in members for row in rows)
-        return denmark.scheme(text, files, {"paths": 2000}, valuation_date=day, mortality="reference", spouses=SPOUSES)
+        return denmark.scheme(
+            text, files, {"paths": 2000}, valuation_date=day, mortality="reference", spouses=SPOUSES
+        )
 
     drawn = valued(200)
     monkeypatch.setattr(schedules, "CELLS_A_BLOCK", 200)
@@ -174,7 +214,9 @@ def test_chance_counts_a_life_once_whatever_its_tranches(denmark, monkeypatch):
         found = liability(project)
         width = np.hypot(np.ptp(np.quantile(totals, [0.1, 0.9])), 2 * 1.2816 * found["sd_trend"])
         assert found["upper_80"] - found["lower_80"] == pytest.approx(width, rel=0.06)
-        assert (found["upper_80"] + found["lower_80"]) / 2 == pytest.approx(totals.mean(), rel=0.005)
+        assert (found["upper_80"] + found["lower_80"]) / 2 == pytest.approx(
+            totals.mean(), rel=0.005
+        )
         year = project.table("scheme_cash_flows").filter(year=2023).row(0, named=True)
         spread = np.ptp(np.quantile(in_2023, [0.05, 0.95]))
         assert year["upper_90"] - year["lower_90"] == pytest.approx(spread, rel=0.15)
@@ -194,7 +236,7 @@ def test_factors_couples_macros_and_the_calculator(denmark):
     create_macros(connection)
     where = {"basis": "cohort"}
     singles = project.table("annuity_factors").filter(sex="male", **where)
-    joint = project.table("joint_annuity_factors").filter(**where)
+    joint = project.table("joint_annuity_factors").filter(**where).rename({"first_age": "age"})
     assert len(singles) == len(joint) == len(products) * len(ages) * 2
 
     def calculator(query, **values):
@@ -202,11 +244,21 @@ def test_factors_couples_macros_and_the_calculator(denmark):
         return connection.execute(sql, values).fetchone()[0]
 
     keys = "product", "scenario", "age", "annuity_factor"
-    for n, (single, couple) in enumerate(zip(*(t.select(keys).sort(keys[:3]).rows() for t in (singles, joint)), strict=True)):
+    for n, (single, couple) in enumerate(
+        zip(*(t.select(keys).sort(keys[:3]).rows() for t in (singles, joint)), strict=True)
+    ):
         name, scenario, age, factor = single
-        row = {"product": name, "pension": 1, "status": "alive", "sex": "male", "survivor_share": 0.6}
+        row = {
+            "product": name,
+            "pension": 1,
+            "status": "alive",
+            "sex": "male",
+            "survivor_share": 0.6,
+        }
         row |= {"birth_date": date(2013 - age, 1, 1), "spouse_birth_date": date(2016 - age, 1, 1)}
-        [(terms, own, spouses, _)] = slow_payments([row | {"spouse_sex": "female"}], products, day, scenario)
+        [(terms, own, spouses, _)] = slow_payments(
+            [row | {"spouse_sex": "female"}], products, day, scenario
+        )
         factors = discount(terms, -0.01 if scenario == "other" else 0)
         assert factor == pytest.approx(own @ factors, rel=1e-4)
         assert couple[-1] == pytest.approx((own + spouses) @ factors, rel=1e-4)
@@ -214,7 +266,9 @@ def test_factors_couples_macros_and_the_calculator(denmark):
             life = {"population": "Denmark", "sex": "male", "annuity_age": age, "payment": 1}
             life |= {"product": name, "curve": "rising", "scenario": scenario, "model": "lc"}
             assert calculator("product_price", **life) == pytest.approx(factor, rel=1e-9)
-            assert calculator("price", interest=0.04, **life) == pytest.approx(own @ 1.04**-terms, rel=1e-4)
+            assert calculator("price", interest=0.04, **life) == pytest.approx(
+                own @ 1.04**-terms, rel=1e-4
+            )
     assert project.failed_tests("annuity_factors") == []
 
 
@@ -224,17 +278,30 @@ def test_a_select_period_runs_from_the_first_payment(denmark):
 
     table = "base_table,base_year,age,duration,death_probability\n"
     table += "".join(f"chosen,2010,{x},,{q(x, 2)}\n" for x in range(50, 121))
-    table += "".join(f"chosen,2010,{x},{d + 1},{q(x + d, d)}\n" for x in range(50, 96) for d in (0, 1))
-    files = assumptions({"life": {"product": "life", "timing": "due", "payments_per_year": 12}})
-    files |= {"base_tables": table, "scenarios": "scenario,base_table,improvement_scale\nbase,chosen,level\n"}
-    starts = [date(2013, 1, 1), date(2012, 7, 1), date(2012, 1, 1), date(2000, 1, 1)]
-    members = pl.DataFrame({"member": [0, 0.5, 1, 13], "pension_start": starts}).with_columns(
-        sex=pl.lit("male"), birth_date=date(1923, 1, 1), entry_date=date(2000, 1, 1), status=pl.lit("retired"), pension=1
+    table += "".join(
+        f"chosen,2010,{x},{d + 1},{q(x + d, d)}\n" for x in range(50, 96) for d in (0, 1)
     )
-    project = denmark.scheme(members, files, valuation_date=DAYS[0], mortality="reference", publish_members=True)
+    files = assumptions({"life": {"product": "life", "timing": "due", "payments_per_year": 12}})
+    files |= {
+        "base_tables": table,
+        "scenarios": "scenario,base_table,improvement_scale\nbase,chosen,level\n",
+    }
+    starts = [date(2013, 1, 1), date(2012, 7, 1), date(2012, 1, 1), date(2000, 1, 1)]
+    members = pl.DataFrame({"member": [0.0, 0.5, 1, 13], "pension_start": starts}).with_columns(
+        sex=pl.lit("male"),
+        birth_date=date(1923, 1, 1),
+        entry_date=date(2000, 1, 1),
+        status=pl.lit("retired"),
+        pension=1,
+    )
+    project = denmark.scheme(
+        members, files, valuation_date=DAYS[0], mortality="reference", publish_members=True
+    )
     terms = np.arange(31 * 12) / 12
     for years, value in project.table("member_values").select("member", "liability").rows():
         whole, part = divmod(float(years), 1)
-        mixed = [(1 - part) * q(90 + k, whole + k) + part * q(90 + k, whole + k + 1) for k in range(31)]
+        mixed = [
+            (1 - part) * q(90 + k, whole + k) + part * q(90 + k, whole + k + 1) for k in range(31)
+        ]
         chances = slow.alive(lambda *_, mixed=mixed: [(1, mixed)], "male", 90, terms)
         assert value == pytest.approx(chances @ discount(terms) / 12, rel=1e-9)

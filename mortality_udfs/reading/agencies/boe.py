@@ -43,10 +43,10 @@ def wanted_sheets(source: Source[AssumptionOptions], tables: list[Table]) -> lis
 def read_curve(source: Source[AssumptionOptions], table: Table) -> tuple[pl.DataFrame, str]:
     """The spot curve of the entry's `date`, or else of the latest, as effective yearly rates."""
     title = _title(table)
-    if "spot" not in title or "inflation" in title:
+    if "spot" not in title:
         raise source.error(
-            "only spot rates of interest can discount, and the title does not say that these are. "
-            "Use the sheet of a nominal, real or OIS spot curve.",
+            "only spot rates are read, and the title does not say that these are. Use the sheet of "
+            "a nominal, real, OIS or inflation spot curve.",
             skip=True,
         )
     dated, *others = (column for column, text in table.headings.items() if text)
@@ -57,7 +57,7 @@ def read_curve(source: Source[AssumptionOptions], table: Table) -> tuple[pl.Data
     # The Bank gives no rate below the shortest bond's term, so a late start is no gap.
     curve = curve.filter(pl.col("rate").is_not_null().cum_max())
     curve = without_gaps(source, day, curve)
-    basis = re.search(r"\b(?:nominal|real|ois)\b", title)
+    basis = re.search(r"\b(?:nominal|real|ois|inflation)\b", title)
     name = source.options.name or f"boe_{basis[0] if basis else 'spot'}"
     is_continuous = source.options.compounding != "yearly"
     curve = curve.with_columns(
@@ -65,6 +65,8 @@ def read_curve(source: Source[AssumptionOptions], table: Table) -> tuple[pl.Data
         rate=pl.col("rate").exp() - 1 if is_continuous else pl.col("rate"),
         rate_type=pl.lit("spot"),
     )
+    if "inflation" in title:
+        curve = curve.rename({"curve": "index"})
     compounding = "continuously compounded" if is_continuous else "yearly"
     return curve, f"{compounding} spot rates of {day} as {name}; {len(curve)} terms"
 

@@ -14,6 +14,7 @@ from mortality_udfs.reading.assumptions.kinds import (
     BASE_TABLES,
     BY_MEASURE,
     CURVES,
+    INFLATION,
     KINDS,
     SCALES,
     Kind,
@@ -60,8 +61,8 @@ def read_assumption_files(
     for source in find_sources(folder, ASSUMPTIONS, entries, AssumptionOptions, findings):
         found = read_file(source)
         for part in found:
-            if part.kind is CURVES:
-                _refuse_shared_name(source, part.rows, frames[CURVES.file])
+            if part.kind in (CURVES, INFLATION):
+                _refuse_shared_name(source, part, frames[part.kind.file])
             frames[part.kind.file].append(part.rows)
         files.append(source.summary(found[0].form, " | ".join(part.description for part in found)))
     products, curves, base_tables, scenarios, couples, scales, inflation = (
@@ -101,7 +102,8 @@ def _read_table(source: Source[AssumptionOptions], table: Table) -> Iterator[Fou
     for form, is_header, read in _CURVE_READERS:
         if is_header(headings):
             rows, description = read(source, table)
-            yield Found(CURVES, form, CURVES.complete(source, rows), description)
+            kind = INFLATION if "index" in rows.columns else CURVES
+            yield Found(kind, form, kind.complete(source, rows), description)
             return
     for own, long, kind in long_tables(source, table):
         rows = read_own_table(own, long, kind)
@@ -120,13 +122,13 @@ def _refuse(source: Source[AssumptionOptions]) -> NoReturn:
 
 
 def _refuse_shared_name(
-    source: Source[AssumptionOptions], rows: pl.DataFrame, earlier: list[pl.DataFrame]
+    source: Source[AssumptionOptions], part: Found, earlier: list[pl.DataFrame]
 ) -> None:
     """Two downloads of one curve would otherwise be taken for the terms of a single curve."""
     for other in earlier:
-        shared = other.join(rows, on="curve", how="semi")
+        shared = other.join(part.rows, on=part.kind.name_column, how="semi")
         if not shared.is_empty():
-            name, file = shared["curve"][0], shared["file"][0]
+            name, file = shared[part.kind.name_column][0], shared["file"][0]
             raise source.error(
                 f"the curve '{name}' is also in {file}. Rename one.", name=fill_in("another name")
             )

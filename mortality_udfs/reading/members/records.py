@@ -71,14 +71,15 @@ def read_records(
         raise source.error("scheme is empty. Fill it in.", unnamed["line"][0])
     rows = read_dates(source, rows, list(DATES))
     names = rows["scheme"].drop_nulls().unique()
+    sex, spouse_sex = (_sexes(source, rows, name) for name in ("sex", "spouse_sex"))
     status = _statuses(source, rows, table.headings.get(keys.get("status", "")))
     last_status = _statuses(source, rows, "last_status", "last_status")
     is_living = status.is_in(LIVING)
     rows = rows.with_columns(
         file=pl.lit(source.place),
         scheme=pl.col("scheme").replace({n: clean_name(n) for n in names}).fill_null(scheme),
-        sex=_sexes(source, rows, "sex").fill_null(pl.lit(source.options.sex, pl.String)),
-        spouse_sex=_sexes(source, rows, "spouse_sex"),
+        sex=sex.fill_null(pl.lit(source.options.sex, pl.String)),
+        spouse_sex=spouse_sex,
         status=pl.when(is_living).then(pl.lit("alive")).otherwise(status),
         living_status=pl.when(is_living & (status != "alive"))
         .then(status)

@@ -192,6 +192,9 @@ def _default_product(
 
 def _unvaluable(members: pl.DataFrame, day: date, products: Collection[str]) -> Iterator[Finding]:
     living = members.filter(ALIVE & VALUED)
+    if not members["is_valued"].any() and members.filter(ALIVE).height:
+        message = "Every living member entered after valuation_date. Correct one of the dates."
+        yield from flag(members, ALIVE, "error", "impossible_date", message)
     if members["pension"].count():
         message = "A living member's pension is empty. Give the yearly amount, or 0."
         yield from flag(living, pl.col("pension").is_null(), "error", "bad_pension", message)

@@ -50,7 +50,9 @@ def read_members(
     populations = [name for (name,) in rates.select("population").distinct().fetchall()]
     given = project_folder() / "members" if settings.members == "files" else stg_members.pl()
     may_be_demo = settings.input == "demo" and settings.members == "files"
-    own = {name: o for name, o in settings.schemes.items() if not may_be_demo or name != demo.NAME}
+    own = {
+        name: o for name, o in settings.schemes.items() if not may_be_demo or name not in demo.NAMES
+    }
     found = read_schemes(given, settings.model_copy(update={"schemes": own}), populations, products)
     is_demo = may_be_demo and found == Membership((), ())
     if is_demo:
@@ -60,7 +62,10 @@ def read_members(
     errors = [finding for finding in found.findings if finding.severity == "error"]
     rows: list[dict[str, Any]] = [{"severity": "error", "message": str(each)} for each in errors]
     assumptions = read_state(stg_assumptions)
-    reviews = [list(review_benefits(scheme, assumptions)) for scheme in found.schemes]
+    reviews = [
+        list(review_benefits(s, demo.assumptions(assumptions, s.name) if is_demo else assumptions))
+        for s in found.schemes
+    ]
     findings = [*found.findings, *itertools.chain(*reviews)]
     rows.append(
         {
@@ -80,9 +85,10 @@ def _demo_scheme(
 ) -> Membership:
     """The demo's simulated members, read like anyone's."""
     cells = rates.pl().filter(population=demo.REFERENCE)
-    options = demo.options(settings.schemes.get(demo.NAME), products)
-    own = settings.model_copy(update={"members": demo.NAME, "schemes": {demo.NAME: options}})
-    return read_schemes(demo.members(cells), own, populations, products)
+    options = demo.options(settings.schemes, products)
+    own = settings.model_copy(update={"members": demo.PENSIONERS, "schemes": options})
+    known = [*products, *(product.name for product in demo.PRODUCTS)]
+    return read_schemes(demo.members(cells), own, populations, known)
 
 
 def _scheme_row(scheme: Scheme, is_demo: bool, is_withheld: bool) -> pa.Table:

@@ -17,7 +17,7 @@ from mortality_udfs.forecast.bands import BANDS
 from mortality_udfs.forecast.paths import model_streams
 from mortality_udfs.forecast.pricing import QUANTILES
 from mortality_udfs.risk.run_off import run_off
-from mortality_udfs.scheme import results
+from mortality_udfs.scheme import demo, results
 from mortality_udfs.scheme import study as studies
 from mortality_udfs.scheme.basis import Basis, RiskGroup
 from mortality_udfs.scheme.book import make_book
@@ -101,9 +101,10 @@ def _jobs(node: Node, inputs: Inputs) -> Iterator[Job]:
     rows = schemes.select("scheme, options, is_demo, is_withheld, risk_groups").fetchall()
     if not rows:
         return
-    assumptions = read_state(inputs.stg_assumptions)
+    stated = read_state(inputs.stg_assumptions)
     for name, given, is_demo, is_withheld, listed in rows:
         options, is_own = SchemeOptions.model_validate_json(given), f"scheme = {literal(name)}"
+        assumptions = demo.assumptions(stated, name) if is_demo else stated
         groups = tuple(
             RiskGroup(g["sex"], tuple((v["factor"], v["level"]) for v in g["levels"]))
             for g in listed

@@ -36,7 +36,17 @@ def test_factors_and_accidents_are_refused(name):
 
 
 def test_the_bank_of_englands_spot_curve():
-    (curve,) = load_assumptions(outside("files", "boe"), {}).curves
+    found = load_assumptions(outside("files", "boe"), {})
+    (curve,), (inflation,) = found.curves, found.inflation
+    workbook = outside("files", "boe", "GLC Inflation daily data current month.xlsx")
+    cells = pl.read_excel(
+        workbook, sheet_name="4. spot curve", has_header=False, infer_schema_length=0
+    )
+    terms = next(row for row in cells.rows() if row[0] == "years:")
+    latest = [row for row in cells.rows() if row[10]][-1]
+    assert inflation.name == "boe_inflation"
+    quoted = float(latest[terms.index("10")]) / 100
+    assert np.log1p(inflation.spot_rates[120]) == pytest.approx(quoted, abs=0.00005)
     terms, percent = expected("boe").select("age", "value").to_numpy().T
     continuous = -np.log(curve.discount_factors()[(12 * terms).astype(int)]) / terms
     assert continuous == pytest.approx(percent / 100, abs=0.00005)

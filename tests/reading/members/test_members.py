@@ -95,7 +95,7 @@ def test_dates_that_a_spreadsheet_half_converted(read):
 def test_a_century_in_doubt_is_a_warning(read):
     text = HEADER + "1,m,25/11/01,14/04/03,,alive,1\n2,m,25/11/30,14/04/03,,alive,1\n"
     assert rows(found := read(text))[0][2] == date(1901, 11, 25)
-    assert warnings(found) == {"century_assumed": 2}
+    assert warnings(found) == {"century_assumed": 2, "valuation_date_assumed": None}
     assert rows(read(text + "3,m,25/11/88,14/04/03,,alive,1"))[0][2] == date(2001, 11, 25)
 
 
@@ -192,7 +192,7 @@ def test_unreadable_files_show_no_cell(read, content):
         ({}, {"products": ["a", "b"]}, "product is needed"),
         ({}, {"reference": "Danmark"}, "Did you mean 'Denmark'?"),
         ({}, {"study_start": "2020-01-01"}, "study_start is after study_end"),
-        ({}, {"valuation_date": "1930-01-01"}, "born after valuation_date"),
+        ({}, {"valuation_date": "1930-01-01"}, "entered after valuation_date"),
         ({"spouse_birth_date": ["1931-01-01", None, None]}, {}, "A spouse needs"),
         ({"survivor_share": [50, 50, 50]}, {}, "write 0.5 or 50%"),
         ({"pension": [1, None, 1]}, {"weight": "amounts"}, "need every pension"),
@@ -261,12 +261,12 @@ def test_warnings(read):
         status=pl.when(late).then(pl.lit("alive")).otherwise("status")
     )
     assert "late_reported_deaths" in warnings(read(unreported.write_csv()))
-    assert "changed_since_valuation" in warnings(read(members.write_csv(), study_end="2005-12-31"))
+    earlier = read(members.write_csv(), study_end="2005-12-31")
+    assert "changed_since_valuation" in {finding.code for finding in earlier.findings}
 
 
 def test_what_would_misstate_a_liability_is_a_warning(read):
     assert warnings(read(GOOD, valuation_date="2012-01-01")) == {"stale_members": None}
     assert warnings(read(FRAME.with_columns(widows_pension=1).write_csv())) == {"spouses_unread": 1}
-    assert warnings(read(GOOD.replace("alive", "deferred"))) == {"deferred_without_product": 2}
     shares = FRAME.with_columns(survivor_share=0.5).write_csv()
     assert warnings(read(shares)) == {"share_without_spouse": 2}

@@ -20,6 +20,7 @@ from mortality_udfs.settings import Backtest, Settings
 from mortality_udfs.warehouse.nodes import backtests
 from mortality_udfs.warehouse.runtime import stored, workers
 from tests.projects import build, configure, create, query, tidy
+from tests.quick import slow
 from tests.support import as_series, simulated
 
 TABLES = ("fit_summary", "forecast_rates", "life_expectancy", "annuity_factors", "backtest_errors")
@@ -75,6 +76,7 @@ def test_an_incremental_build_equals_a_full_one(tmp_path, cluster):
 
 
 @pytest.fixture
+@slow
 def cluster():
     distributed = pytest.importorskip("distributed")
     how = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
@@ -94,6 +96,7 @@ def test_a_killed_worker_loses_nothing(tmp_path, cluster):
     assert (tmp_path / "killed").exists()
 
 
+@slow
 def test_an_unreachable_scheduler_is_a_clear_error():
     pytest.importorskip("distributed")
     with socket.socket() as unused:  # Bound but not listening, so nothing else can answer there.
