@@ -1,9 +1,10 @@
 """What members add to a build, and the exposures beside R's `survival::pyears`.
 
-    python -m benchmarks.scheme_scale builds exposures
+    python -m benchmarks.scheme_scale builds tranches exposures
 
 The scheme is a hard one: monthly pensions, a fifth of them deferred to 65, spouses for 60%, a
-rating factor, and a valuation in the middle of a year. `exposures` skips R where it is absent.
+rating factor, and a valuation in the middle of a year. `tranches` gives each member
+three rows, with fixed and linked increases and the date of the first payment. `exposures` skips R where it is absent.
 """
 
 import os
@@ -12,6 +13,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +33,12 @@ PRODUCTS = """product,timing,payments_per_year,guarantee,start_age
 pension,due,12,5,
 deferred,due,12,5,65
 """
+TRANCHES = """product,timing,payments_per_year,guarantee,start_age,escalation,index,floor,cap,revaluation
+fixed,due,12,5,65,0.03,,,,0.03
+cap_5,due,12,5,65,,cpi,0,0.05,cpi
+cap_2_5,due,12,5,65,,cpi,0,0.025,cpi
+"""
+INFLATION = "index,term,rate,volatility\ncpi,1,0.03,0.015\ncpi,30,0.025,0.015\n"
 OPTIONS = {"factors": ["pension_band"], "valuation_date": "2013-04-01"}
 PYEARS = """
 library(survival)
@@ -58,17 +68,47 @@ def members(count):
     )
 
 
-def build(folder, count):
+def in_tranches(rows):
+    is_deferred = pl.col("product") == "deferred"
+    is_living = pl.col("status") == "alive"
+    rows = rows.with_columns(
+        status=pl.when(is_living)
+        .then(pl.col("product").replace("pension", "pensioner"))
+        .otherwise("status"),
+        pension_start=pl.when(~is_deferred).then(
+            pl.min_horizontal("entry_date", pl.col("birth_date").dt.offset_by("65y"))
+        ),
+    )
+    shares = {"fixed": 0.5, "cap_5": 0.3, "cap_2_5": 0.2}
+    return pl.concat(
+        rows.with_columns((pl.col("pension") * share).round(2), product=pl.lit(name))
+        for name, share in shares.items()
+    )
+
+
+def write_members(file, count, has_tranches):
+    (in_tranches(members(count)) if has_tranches else members(count)).write_csv(file)
+
+
+def build(folder, count, has_tranches=False):
     """Seconds of wall and of CPU, and the largest process in GB, for Denmark by the ensemble."""
     create_project(folder, demo=False)
     shutil.copy(DENMARK, folder / "data")
-    (folder / "assumptions" / "annuity_products.csv").write_text(PRODUCTS)
+    (folder / "assumptions" / "annuity_products.csv").write_text(
+        TRANCHES if has_tranches else PRODUCTS
+    )
+    if has_tranches:
+        (folder / "assumptions" / "inflation_curves.csv").write_text(INFLATION)
     project = yaml.safe_load((folder / "dbt_project.yml").read_text())
     models = {"ensemble": {"method": "ensemble"}}
     project["vars"] |= {"mortality_models": models, "mortality_backtest": False}
     if count:
         project["vars"]["mortality_schemes"] = {"staff": OPTIONS}
-        members(count).write_csv(folder / "members" / "staff.csv")
+        # In another process, or the build would inherit this one's peak of memory.
+        with ProcessPoolExecutor(1, get_context("spawn")) as other:
+            other.submit(
+                write_members, folder / "members" / "staff.csv", count, has_tranches
+            ).result()
     (folder / "dbt_project.yml").write_text(yaml.safe_dump(project))
     start = time.perf_counter()
     with (folder / "build.log").open("w") as log:
@@ -81,11 +121,12 @@ def build(folder, count):
     ), usage.ru_maxrss / 2**20
 
 
-def builds(scratch):
-    base, memory = build(scratch / "none", 0)
+def builds(scratch, has_tranches=False):
+    scratch /= str(has_tranches)
+    base, memory = build(scratch / "none", 0, has_tranches)
     print(f"no members: {base[0]:.1f} s, {base[1]:.1f} s of CPU, {memory:.2f} GB", flush=True)
     for count in SIZES:
-        seconds, memory = build(scratch / str(count), count)
+        seconds, memory = build(scratch / str(count), count, has_tranches)
         wall, cpu = seconds - base
         print(
             f"{count:,} members add {wall:.1f} s, {cpu:.1f} s of CPU; {memory:.2f} GB", flush=True
@@ -127,6 +168,11 @@ def exposures(scratch):
 
 
 if __name__ == "__main__":
+    cases = {
+        "builds": builds,
+        "tranches": partial(builds, has_tranches=True),
+        "exposures": exposures,
+    }
     with tempfile.TemporaryDirectory() as temporary:
-        for case in sys.argv[1:] or ["builds", "exposures"]:
-            {"builds": builds, "exposures": exposures}[case](Path(temporary))
+        for case in sys.argv[1:] or cases:
+            cases[case](Path(temporary))

@@ -114,7 +114,7 @@ def _crowd_payments(
     is_few = expected < NORMAL_COUNT * unit
     counts = np.divide(expected, unit, np.zeros_like(expected), where=is_few)
     few = unit * streams.stream("survivors").generator().poisson(counts)
-    return np.where(is_few, few, expected + np.sqrt(unit * expected) * normal)
+    return np.asarray(np.where(is_few, few, expected + np.sqrt(unit * expected) * normal))
 
 
 def _estimation_sd(gradient: Floats, valuation: Valuation) -> Floats:

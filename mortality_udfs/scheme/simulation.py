@@ -90,7 +90,7 @@ def with_tranches(
     days_old = pl.Series(random.uniform(*DEFERRED_AGES, count) * DAYS_A_YEAR).cast(pl.Int64)
     members = members.with_columns(
         birth_date=pl.when(is_deferred)
-        .then(last_day - pl.duration(days=days_old))
+        .then(last_day - pl.duration(days=pl.lit(days_old)))
         .otherwise("birth_date"),
         entry_date=pl.when(is_deferred).then(last_day).otherwise("entry_date"),
     )

@@ -34,7 +34,7 @@ def test_long_and_wide_forms_agree_and_count_a_life_once(denmark):
     wide = whole.with_columns(pension=third, **{"Pension post97": 3 * third})
     parts = (
         whole.with_columns(third, tranche=pl.lit("life_due")),
-        whole.with_columns(3 * third, tranche=pl.lit("post97")),
+        whole.with_columns(pension=3 * third, tranche=pl.lit("post97")),
     )
     halves = pl.concat(
         whole.with_columns(pl.col("pension") / 2, retirement_age=age) for age in (20, 21)

@@ -60,11 +60,12 @@ def test_members_are_published_only_on_request(denmark, tmp_path):
     )
 
 
-def test_the_demo_has_one_simulated_scheme(demo):
-    [(scheme, lower, liability, upper)] = query(
-        demo, "select scheme, lower_80, liability, upper_80 from scheme_liabilities"
-    ).rows()
-    assert scheme == "simulated_demo" and lower < liability < upper
+def test_the_demo_has_two_simulated_schemes(demo):
+    inside = "select scheme from scheme_liabilities where liability between lower_80 and upper_80"
+    assert sorted(query(demo, inside)["scheme"]) == ["simulated_demo", "simulated_tranches"]
+    parts = query(demo, "from scheme_liability_parts where scheme = 'simulated_tranches'")
+    assert set(parts["status"]) == {"pensioner", "dependant", "deferred"}
+    assert parts["product"].n_unique() == 3
     ratio = "select ratio from scheme_experience where weight = 'lives' and level = ?"
     assert query(demo, ratio, "high").item() < query(demo, ratio, "low").item()
 
@@ -82,7 +83,7 @@ def test_the_demos_scheme_suits_other_settings_and_yields_to_real_members(tmp_pa
     variables |= {"mortality_input": "demo", "mortality_workers": 1}
     variables["mortality_models"] = {"lc": {"method": "lee_carter", "min_age": 70}}
     project = InMemoryProject(tmp_path, variables, {"staff": denmark.members(50).to_arrow()})
-    assert project.table("scheme_findings").select("severity", "code").rows() == [
+    assert project.table("scheme_findings").select("severity", "code").rows() == 2 * [
         ("info", "scheme_not_valued")
     ]
     own = {

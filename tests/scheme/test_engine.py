@@ -117,8 +117,9 @@ def test_every_mix_of_terms_on_any_day(denmark, seed):
             "status", "sex", "product", "beneficiary", "liability"
         )
         for *key, value in found.rows():
-            assert value == pytest.approx(parts.pop(tuple(key)), rel=1e-4, abs=0.1)
-        assert not any(parts.values())
+            tranche = parts[*key[:3], "member"] + parts[*key[:3], "spouse"]
+            assert value == pytest.approx(parts[tuple(key)], abs=1e-4 * tranche)
+        assert found["liability"].sum() == pytest.approx(total["liability"], rel=1e-12)
         for year, payment in (
             table("scheme_cash_flows").select("year", "expected_payment").rows()[:50]
         ):

@@ -30,7 +30,7 @@ from mortality_udfs.dashboard.queries import Selection
 from mortality_udfs.dashboard.words import Row, from_code
 from mortality_udfs.scheme.basis import FADE_AGES, fade
 
-DEMO_SCHEME = "simulated_demo"
+DEMO_SCHEMES = ("simulated_demo", "simulated_tranches")
 NOT_VALUED = (
     "There is no liability for this choice. Either the members have no pensions, or a finding says "
     "why."
@@ -55,7 +55,7 @@ def names(selection: Selection) -> list[str]:
 
 def simulation_note(selection: Selection) -> list[Message]:
     """Say so if the scheme is the demo's."""
-    if selection.values["scheme"] != DEMO_SCHEME:
+    if selection.values["scheme"] not in DEMO_SCHEMES:
         return []
     return [Message("The demo's members are simulated. They are not real people.")]
 

@@ -51,8 +51,9 @@ def read_curve(source: Source[AssumptionOptions], table: Table) -> tuple[pl.Data
         )
     dated, *others = (column for column, text in table.headings.items() if text)
     terms = {column: float(table.headings[column].replace(",", ".")) for column in others}
-    # The row under the header may hold failed formulas, and no date.
-    rows = table.rows.filter(~pl.col(dated).str.starts_with("#").fill_null(True) | _has_rate(terms))
+    # The row under the header holds the workbook's own formulas, and no date.
+    is_undated = pl.col(dated).str.starts_with("#").fill_null(True)
+    rows = table.rows.filter(~is_undated | (_has_rate(terms) & (pl.col("line") > table.line + 1)))
     day, curve = read_day(source, replace(table, rows=rows), dated, terms, DAY_FIRST)
     # The Bank gives no rate below the shortest bond's term, so a late start is no gap.
     curve = curve.filter(pl.col("rate").is_not_null().cum_max())
