@@ -4,7 +4,8 @@
 
 The scheme is a hard one: monthly pensions, a fifth of them deferred to 65, spouses for 60%, a
 rating factor, and a valuation in the middle of a year. `tranches` gives each member
-three rows, with fixed and linked increases and the date of the first payment. `exposures` skips R where it is absent.
+three rows, with fixed and linked increases and the date of the first payment. `exposures`
+skips R where it is absent.
 """
 
 import os

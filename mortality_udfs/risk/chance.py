@@ -98,16 +98,14 @@ def yearly_variance(block: Block, products: Products, years: int) -> Floats:
 
         def total(sums: Floats, first: Floats, of_spouse: Floats) -> Floats:
             """(U, years): the sum over v, j and k of sums[u, v, j, k] first[j] b[k] of_spouse[v]."""
-            amounts = of_spouse[:, None, None] * (first[:, None] * b)
-            return np.asarray(sums.reshape(len(sums), -1) @ amounts.reshape(-1, years))
+            over_spouses = np.tensordot(sums, of_spouse, axes=(1, 0))
+            return np.asarray(np.einsum("ujky,jky->uy", over_spouses, first[:, None] * b))
 
-        crossed, spouses = products.crossed, products.spouses
+        crossed, spouses, expected = products.crossed, products.spouses, products.expected_spouses
         variance += lost_squared * (
             total(spouses, b, kept_squared) - 2 * total(crossed, a, kept_squared)
         )
-        variance += lost**2 * (
-            2 * total(crossed, a, kept) - total(products.expected_spouses, b, kept**2)
-        )
+        variance += lost**2 * (2 * total(crossed, a, kept) - total(expected, b, kept**2))
     return np.asarray(variance.sum(axis=0))
 
 

@@ -119,13 +119,12 @@ class Blocks:
     def __init__(self, valuation: Valuation) -> None:
         self._valuation, book = valuation, valuation.book
         self._edges = np.searchsorted(book.holdings.member, np.arange(len(book.members) + 1))
-        first_benefit = np.minimum.reduceat(book.holdings.benefit, self._edges[:-1])
-        self._start = np.array([benefit.start for benefit in book.benefits])[first_benefit]
+        self._first = np.minimum.reduceat(book.holdings.benefit, self._edges[:-1])
 
     def of(self, rows: Ints) -> Iterator[Block]:
-        """The members `rows`, by the month in which their first benefit starts."""
-        rows = rows[np.lexsort((self._valuation.points.point[rows, MEMBER, 0], self._start[rows]))]
-        for some in np.split(rows, np.flatnonzero(np.diff(self._start[rows])) + 1):
+        """The members `rows`, by the first of their benefits."""
+        rows = rows[np.lexsort((self._valuation.points.point[rows, MEMBER, 0], self._first[rows]))]
+        for some in np.split(rows, np.flatnonzero(np.diff(self._first[rows])) + 1):
             if len(some):
                 yield from self._within_limit(some)
 

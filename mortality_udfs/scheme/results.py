@@ -26,8 +26,9 @@ def liability_parts(
     ):
         totals = np.bincount(part, pensions)
         # A member may have several tranches of one product.
-        holders = np.unique(part[is_held] * len(members) + life[is_held]) // len(members)
-        for key, count in zip(*np.unique(holders, return_counts=True), strict=True):
+        held = np.sort(part[is_held] * len(members) + life[is_held])
+        counts = np.bincount(held[np.diff(held, prepend=-1) > 0] // len(members))
+        for key in np.flatnonzero(counts):
             status, sex, product = np.unravel_index(key, shape)
             paid = by_part[status, sex, product, n]
             row = {
@@ -35,7 +36,7 @@ def liability_parts(
                 "sex": SEXES[sex],
                 "product": products[product].name,
                 "beneficiary": BENEFICIARIES[n],
-                "members": count,
+                "members": counts[key],
                 "pensions": totals[key],
             }
             figures = zip(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import polars as pl
 
@@ -113,7 +114,10 @@ def build_table(
     `body` holds the rows below `lines[header]` as text, in columns c0, c1, ... and `line`.
     """
     columns = [name for name in body.columns if name != "line"]
-    body = body.with_columns(pl.col(columns).str.strip_chars().replace("", None))
+    # Trimming copies a column, which in a large file takes more memory than all else.
+    untidy = body.select(pl.col(columns).str.contains(r"^\s|\s$|^$").any()).row(0)
+    trimmed = pl.col(list(compress(columns, untidy))).str.strip_chars()
+    body = body.with_columns(trimmed.replace("", None)) if any(untidy) else body
     filled = pl.any_horizontal(pl.col(columns).is_not_null())
     line, cells = (0, []) if header == NO_HEADER else lines[header]
     headings = dict(zip(columns, cells + [""] * len(columns), strict=False))

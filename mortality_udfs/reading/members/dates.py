@@ -53,15 +53,15 @@ def read_dates(
                 day=pl.when(swap).then("month").otherwise("day"),
                 month=pl.when(swap).then("day").otherwise("month"),
             )
-        cells = cells.select(name, "year", "month", "day")
-        rows = rows.join(cells, on=name, how="left", maintain_order="left")
-        dates = _dates(rows.with_columns(year=_full_year(source, rows, name)))
-        wrong = rows["year"].is_not_null() & dates.is_null()
-        if wrong.any():
-            cause = f"{name} is a day that the calendar does not have. Correct it."
-            raise source.error(cause, rows["line"].filter(wrong)[0])
-        known = pl.when(pl.col("year") != NO_END_YEAR).then(dates)
-        rows = rows.with_columns(known.alias(name)).drop("year", "month", "day")
+        cells = cells.select(name, "year", "month", "day", "line")
+        if (cells["year"] < 100).any():  # A century depends on the row's other dates.
+            cells = rows.join(cells.drop("line"), on=name, how="left", maintain_order="left")
+            found = _dates(source, cells.with_columns(year=_full_year(source, cells, name)), name)
+        else:
+            found = rows[name].replace_strict(
+                cells[name], _dates(source, cells, name), default=None, return_dtype=pl.Date
+            )
+        rows = rows.with_columns(found.alias(name))
     return rows
 
 
@@ -185,8 +185,11 @@ def _entry_ages(
     return ages if has_children else (ages + 100).zip_with(doubtful, ages)
 
 
-def _dates(parts: pl.DataFrame) -> pl.Series:
-    """Null where the year, month and day make no date."""
+def _dates(source: Source[MemberOptions], parts: pl.DataFrame, name: str) -> pl.Series:
     year, month, day = pl.col("year"), pl.col("month"), pl.col("day")
     found = pl.date(year, month.clip(1, 12), 1) + pl.duration(days=day - 1)
-    return parts.select(pl.when(found.dt.month() == month).then(found)).to_series()
+    wrong = parts.filter(year.is_not_null() & found.dt.month().ne_missing(month))
+    if not wrong.is_empty():
+        cause = f"{name} is a day that the calendar does not have. Correct it."
+        raise source.error(cause, wrong["line"][0])
+    return parts.select(pl.when(year != NO_END_YEAR).then(found)).to_series()

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -77,8 +78,8 @@ def _private(name: str) -> Iterator[None]:
 def _read_file(
     source: Source[MemberOptions], factors: Collection[str], products: Collection[str]
 ) -> Iterator[pl.DataFrame]:
-    data = unpacked(source, limits.MAX_BYTES)
-    tables = read_tables(source, data, lambda cells: is_member_header(cells, source.options))
+    is_header = partial(is_member_header, options=source.options)
+    tables = read_tables(source, unpacked(source, limits.MAX_BYTES), is_header)
     if not tables:
         raise source.error(
             "no header was found. A member file starts with the columns member, sex, birth_date, "
@@ -139,6 +140,7 @@ def _schemes(
     by_name: dict[str, pl.DataFrame] = {}
     if frames:
         records = pl.concat(frames, how="diagonal")
+        frames.clear()  # Each step below may then free the one before.
         findings += checks.impossible_records(records)
         if records["scheme"].n_unique() > MAX_SCHEMES:
             raise InputError(f"The column scheme names over {MAX_SCHEMES:,} schemes. Check it.")
@@ -152,9 +154,8 @@ def _schemes(
         findings += repeats
         if any(finding.severity == "error" for finding in findings):
             return []
-        by_name = {
-            str(n): part for (n,), part in records.partition_by("scheme", as_dict=True).items()
-        }
+        parts = records.partition_by("scheme") if len(spellings) > 1 else [records]
+        by_name = {part["scheme"][0]: part for part in parts}
     for name in options:
         if name not in by_name:
             advice = suggest(name, sorted(by_name)) if by_name else f"Put its file in {MEMBERS}."

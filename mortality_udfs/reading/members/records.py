@@ -63,7 +63,7 @@ def read_records(
     texts = [*TEXTS, *DATES, *(name for name in cells if name.startswith(FACTOR))]
     rows = rows.select(
         "line",
-        *(_text(cells.get(name, pl.lit(None))).alias(name) for name in texts),
+        *(_text(rows, cells.get(name, pl.lit(None))).alias(name) for name in texts),
         *(cells.get(name, pl.lit(None)).cast(pl.Float64).alias(name) for name in NUMBERS),
         *wide.values(),
     )
@@ -114,12 +114,14 @@ def _without_notes(source: Source[MemberOptions], table: Table, used: set[str]) 
     cells = [pl.col(key).cast(pl.String) for key in table.headings]
     filled = pl.sum_horizontal(cell.is_not_null() for cell in cells)
     no_digits = pl.all_horizontal(~cell.str.contains(r"\d").fill_null(False) for cell in cells[1:])
-    is_note = cells[0].str.contains(f"^(?:{NOTE.pattern})") & ((filled == 1) | no_digits)
+    starts_as_note = cells[0].str.contains(f"^(?:{NOTE.pattern})")
     headed = [
         cell == text for cell, text in zip(cells, table.headings.values(), strict=True) if text
     ]
     is_header = pl.all_horizontal(headed or False)
-    rows = rows.filter(~(is_note | is_header).fill_null(False))
+    if rows.select((starts_as_note | is_header).any()).item():
+        is_note = starts_as_note & ((filled == 1) | no_digits)
+        rows = rows.filter(~(is_note | is_header).fill_null(False))
     refuse_spills(source, replace(table, rows=rows), used)
     return rows
 
@@ -158,9 +160,11 @@ def _factor_cells(
     return cells
 
 
-def _text(cells: pl.Expr) -> pl.Expr:
+def _text(rows: pl.DataFrame, cells: pl.Expr) -> pl.Expr:
     """A whole number that was stored as a float loses its point."""
-    return cells.cast(pl.String).str.replace(r"^(\d+)\.0$", "$1")
+    text = cells.cast(pl.String)
+    has_points = rows.select(text.str.ends_with(".0").any()).item()
+    return text.str.replace(r"^(\d+)\.0$", "$1") if has_points else text
 
 
 def _sexes(source: Source[MemberOptions], rows: pl.DataFrame, name: str) -> pl.Expr:

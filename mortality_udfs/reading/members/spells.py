@@ -12,7 +12,7 @@ from mortality_udfs.findings import Finding
 from mortality_udfs.reading.members.checks import ALIVE, ENTRY, EXIT, SHARE, SPOUSE_BIRTH, flag
 from mortality_udfs.reading.members.records import FACTOR
 
-ROW, SPELL = pl.col("row"), pl.col("spell")
+ROW, LIFE, SPELL = pl.col("row"), pl.col("life"), pl.col("spell")
 OF_A_LIFE = ("sex", "birth_date")
 OF_A_SPELL = ("status", "living_status", "exit_date")
 OF_A_SPOUSE = ("spouse_sex", "spouse_birth_date")
@@ -22,17 +22,21 @@ OF_A_SPOUSE = ("spouse_sex", "spouse_birth_date")
 def find_spells(records: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding]]:
     """The records without exact copies, each with its `row` and its `spell`'s first row."""
     records, findings = _without_copies(records)
-    is_anonymous = pl.col("member").is_null()
-    person = (
-        "scheme",
-        "member",
-        pl.when(is_anonymous).then(pl.struct("file", "line")).alias("place"),
-    )
-    records = records.with_row_index("row").with_columns(life=ROW.first().over(person))
-    records = records.with_columns(spell=ROW.first().over("life", ENTRY))
+    records = records.with_row_index("row").with_columns(life=ROW)
+    for is_kind, key in (
+        (pl.col("member").is_not_null(), ("scheme", "member")),
+        (pl.col("member").is_null(), ("file", "line")),  # The wide form gives a line several rows.
+    ):
+        if records.select(is_kind.any()).item():
+            records = records.with_columns(
+                life=pl.when(is_kind).then(ROW.first().over(key)).otherwise("life")
+            )
+    rejoins = records.select(_differs("entry_date", LIFE).any()).item()
+    records = records.with_columns(spell=ROW.first().over("life", ENTRY) if rejoins else LIFE)
     if (records["row"] != records["life"]).any():
-        findings += _conflicts(records)
-        filled = (pl.col(name).drop_nulls().first().over("spell") for name in OF_A_SPOUSE)
+        uneven = [n for n in OF_A_SPOUSE if records.select(_differs(n, SPELL).any()).item()]
+        findings += _conflicts(records, uneven)
+        filled = (pl.col(name).drop_nulls().first().over("spell") for name in uneven)
         records = records.with_columns(filled)
         message = "The member has a spouse on another row. Give each row its survivor_share, or 0."
         lacks_share = ALIVE & SPOUSE_BIRTH.is_not_null() & SHARE.is_null()
@@ -56,10 +60,7 @@ def one_row_a_spell(records: pl.DataFrame) -> pl.DataFrame:
 def _without_copies(records: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding]]:
     """Rows without an identifier are all kept."""
     identified, contents = pl.col("member").is_not_null(), pl.struct(pl.exclude("file", "line"))
-    # Comparing hashes first spares the memory of comparing millions of whole rows.
-    suspects = records.with_row_index("row").filter(
-        records.select(contents.hash().is_duplicated()).to_series()
-    )
+    suspects = records.with_row_index("row").filter(_may_repeat(records, contents))
     copies = suspects.filter(~pl.struct(pl.exclude("row", "file", "line")).is_first_distinct())
     message = "The row repeats an earlier one exactly, and is counted once. Remove it."
     findings = list(flag(copies, identified, "warning", "repeated_member", message))
@@ -74,7 +75,18 @@ def _without_copies(records: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding]]
     return records, findings
 
 
-def _conflicts(records: pl.DataFrame) -> Iterator[Finding]:
+def _may_repeat(records: pl.DataFrame, values: pl.Expr) -> pl.Series:
+    """Comparing hashes first spares the memory of comparing millions of whole rows."""
+    hashes = records.select(values.struct.unnest()).hash_rows()
+    ordered = hashes.sort()
+    return hashes.is_in(ordered.filter(ordered == ordered.shift()).implode())
+
+
+def _differs(name: str, first: pl.Expr) -> pl.Expr:
+    return pl.col(name).ne_missing(pl.col(name).gather(first))
+
+
+def _conflicts(records: pl.DataFrame, of_spouses: list[str]) -> Iterator[Finding]:
     def refuse(is_wrong: pl.Expr, earlier: pl.Expr, cause: str) -> Iterator[Finding]:
         wrong = records.select("file", "line", earlier=earlier, is_wrong=is_wrong).filter(
             "is_wrong"
@@ -86,17 +98,17 @@ def _conflicts(records: pl.DataFrame) -> Iterator[Finding]:
 
     remedy = "A member has a row for each product, and they must agree on the life."
     factors = [name for name in records.columns if name.startswith(FACTOR)]
-    for first, names in ((pl.col("life"), OF_A_LIFE), (SPELL, (*OF_A_SPELL, *factors))):
+    for first, names in ((LIFE, OF_A_LIFE), (SPELL, (*OF_A_SPELL, *factors))):
         for name in names:
-            differs = pl.col(name).ne_missing(pl.col(name).gather(first))
             label = name.removeprefix(FACTOR).removeprefix("living_")
-            yield from refuse(differs, first, f"with another {label}. {remedy}")
-    for name in OF_A_SPOUSE:
+            yield from refuse(_differs(name, first), first, f"with another {label}. {remedy}")
+    for name in of_spouses:
         first = ROW.filter(pl.col(name).is_not_null()).first().over("spell")
         differs = pl.col(name) != pl.col(name).gather(first)
         yield from refuse(differs, first, f"with another {name}. {remedy}")
 
-    first = ROW.first().over("spell", "product", "retirement_age", "pension_start")
+    tranche = pl.struct("spell", "product", "retirement_age", "pension_start")
+    first = ROW.first().over(tranche) if _may_repeat(records, tranche).any() else ROW
     cause = (
         "with the same product and other details. Name each row's own product in the column "
         "product, or add up the amounts."
