@@ -11,5 +11,8 @@ select
     improvement_scale,
     deferred_base_table,
     age_rating,
-    inflation_shift
+    inflation_shift,
+    model,
+    young_base_table,
+    varies_by
 from scenarios

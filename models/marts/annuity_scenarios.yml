@@ -12,3 +12,6 @@ models:
       - {name: deferred_base_table, data_type: varchar, description: "The table in `base_tables` that applies until payments start; null for none."}
       - {name: age_rating, data_type: integer, description: "Years added to the age at which mortality is read."}
       - {name: inflation_shift, data_type: double, description: "Added to every spot rate of inflation, as a fraction."}
+      - {name: model, data_type: varchar, description: "The model whose forecast values the schemes; null for the headline model."}
+      - {name: young_base_table, data_type: varchar, description: "The table below the first age of the other two; null for none."}
+      - {name: varies_by, data_type: varchar, description: "`sex`, `status` or `sex and status` if the scenario has several rows. Its mortality is then in `scenario_rules` alone."}

@@ -16,7 +16,7 @@ cells as (
         nullif(reference_rates.rates[least(exposures.age + 1, len(reference_rates.rates))], 'nan'::double) as rate
     from {{ ref('mortality', 'member_exposures') }} as exposures
     inner join risk_groups using (scheme, risk_group)
-    left join reference_rates using (scheme, sex, year)
+    left join reference_rates using (scheme, sex, status, is_deferment, year)
 )
 
 select
@@ -25,12 +25,13 @@ select
     factors,
     year,
     age,
-    deaths,
-    exposure,
-    deaths_amount,
-    exposure_amount,
-    rate * exposure as expected_deaths,
-    rate * exposure_amount as expected_amount,
-    rate * exposure_amount_squared as expected_amount_squared
+    sum(deaths) as deaths,
+    sum(exposure) as exposure,
+    sum(deaths_amount) as deaths_amount,
+    sum(exposure_amount) as exposure_amount,
+    if(count(rate) = count(*), sum(rate * cells.exposure), null) as expected_deaths,
+    if(count(rate) = count(*), sum(rate * cells.exposure_amount), null) as expected_amount,
+    if(count(rate) = count(*), sum(rate * exposure_amount_squared), null) as expected_amount_squared
 from cells
+group by scheme, sex, factors, year, age
 order by scheme, sex, factors, year, age

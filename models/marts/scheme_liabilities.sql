@@ -19,6 +19,7 @@ select
     sd_chance,
     reference,
     model,
-    mortality
+    mortality,
+    single_discount_rate
 from liabilities
 order by scheme, curve, scenario

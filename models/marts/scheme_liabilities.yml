@@ -20,8 +20,9 @@ models:
       - {name: upper_95, data_type: double, description: "The 97.5% quantile of the present value of all that is paid, with trend, estimation error and chance together."}
       - {name: upper_99_5, data_type: double, description: "The 99.5% quantile over the whole run-off, not over one year."}
       - {name: sd_trend, data_type: double, description: "The standard deviation from the national trend alone."}
-      - {name: sd_estimation, data_type: double, description: "The standard deviation from error in the scheme's fitted level alone; 0 on the reference or a base table."}
+      - {name: sd_estimation, data_type: double, description: "The standard deviation from error in the scheme's fitted level alone; 0 where nothing is fitted."}
       - {name: sd_chance, data_type: double, description: "The standard deviation from chance in who dies when, alone."}
       - {name: reference, data_type: varchar, description: "The population that the scheme is set against."}
-      - {name: model, data_type: varchar, description: "The headline model, whose forecast of that population is followed."}
-      - {name: mortality, data_type: varchar, description: "The level of mortality: `fitted by amounts`, `fitted by lives`, `reference` or `base table`."}
+      - {name: model, data_type: varchar, description: "The scenario's model or else the headline one, whose forecast of that population is followed."}
+      - {name: mortality, data_type: varchar, description: "The level of mortality: `fitted by amounts`, `fitted by lives`, `reference`, `base table`, or such as `base table, credibility by amounts`."}
+      - {name: single_discount_rate, data_type: double, description: "The flat effective yearly rate that gives the same liability as the curve."}

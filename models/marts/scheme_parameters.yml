@@ -10,3 +10,5 @@ models:
       - {name: factor, data_type: varchar, description: "`sex`, or the rating factor that the level belongs to."}
       - {name: estimate, data_type: double, description: "The log ratio to the reference up to age 50, from where it fades to 0 at 105. A level's is added to the sex's; each factor's largest level has 0."}
       - {name: std_error, data_type: double, description: "The standard error of the estimate."}
+      - {name: multiplier, data_type: double, description: "Under `mortality: credibility`, what multiplies the table's q at every age; otherwise null."}
+      - {name: credibility, data_type: double, description: "The Z behind that multiplier; otherwise null."}

@@ -1,7 +1,13 @@
 {{ config(pre_hook="{{ mortality.stop_on_errors(ref('mortality', 'read_members')) }}") }}
 
 with members as (
-    select scheme, study_start, study_end, has_amounts, unnest(members, recursive := true)
+    select
+        scheme,
+        study_start,
+        study_end,
+        has_amounts,
+        (options ->> 'study') = 'everyone' as counts_deferment,
+        unnest(members, recursive := true)
     from {{ ref('mortality', 'read_members') }}
 ),
 
@@ -12,15 +18,36 @@ spells as (
         risk_group,
         birth_date,
         if(has_amounts, pension, null) as pension,
-        greatest(entry_date, study_start) as first_day,
-        least(exit_date - (status = 'left')::integer, study_end) as last_day,
-        status = 'dead' and exit_date <= study_end as dies
+        living_status,
+        counts_deferment,
+        paid_from,
+        greatest(entry_date, study_start) as first_in_study,
+        least(exit_date - (status = 'left')::integer, study_end) as last_in_study,
+        status = 'dead' and exit_date <= study_end as dies_in_study
     from members
+),
+
+cut_at_retirement as (
+    select
+        spells.*,
+        side.is_deferment,
+        case
+            when living_status = 'active' then 'active'
+            when side.is_deferment then 'deferred'
+            when living_status = 'deferred' then 'pensioner'
+            else living_status
+        end as status,
+        if(side.is_deferment, first_in_study, greatest(first_in_study, paid_from)) as first_day,
+        if(side.is_deferment, least(last_in_study, paid_from - 1), last_in_study) as last_day,
+        dies_in_study and last_day = last_in_study as dies
+    from spells
+    cross join (values (false), (true)) as side (is_deferment)
+    where counts_deferment or not side.is_deferment
 ),
 
 calendar_years as (
     select *, unnest(range(year(first_day), year(last_day) + 1)) as year
-    from spells
+    from cut_at_retirement
     where first_day <= last_day
 ),
 
@@ -29,6 +56,8 @@ cut_at_new_year as (
     select
         scheme,
         risk_group,
+        status,
+        is_deferment,
         year,
         pension,
         year - year(birth_date) as new_age,
@@ -43,6 +72,8 @@ cut_at_birthday as (
     select
         scheme,
         risk_group,
+        status,
+        is_deferment,
         year,
         pension,
         new_age - 1 + side.is_after::integer as age,
@@ -63,7 +94,9 @@ select
     sum(exposure) as exposure,
     sum(pension * deaths) as deaths_amount,
     sum(pension * exposure) as exposure_amount,
-    sum(pension * pension * exposure) as exposure_amount_squared
+    sum(pension * pension * exposure) as exposure_amount_squared,
+    status,
+    is_deferment
 from cut_at_birthday
 where whole_days > 0
-group by scheme, risk_group, year, age
+group by scheme, risk_group, status, is_deferment, year, age

@@ -10,8 +10,8 @@ models:
   - name: member_exposures
     config: {enabled: "{{ var('mortality_enabled', true) }}"}
     description: >
-      Deaths and central exposure. One row for each scheme, risk group, year and age. Stops the
-      build if the members have an error.
+      Deaths and central exposure. One row for each scheme, risk group, status, year and age, in
+      deferment and after. Stops the build if the members have an error.
   - name: value_schemes
     config: {enabled: "{{ var('mortality_enabled', true) }}"}
     description: One row for each scheme, with its reference rates, basis, liabilities and cash flows in lists.

@@ -65,6 +65,11 @@ class CashFlows:
 NO_PAYMENTS = Payments(np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64))
 
 
+def ends_a_year(day: date) -> bool:
+    """A valuation on 31 December counts its payments in the calendar years that follow it."""
+    return (day.month, day.day) == (12, 31)
+
+
 def months_to_start(deferral_months: ArrayLike, start_age: ArrayLike, age: ArrayLike) -> Ints:
     """The wait of a life of exact `age`: the deferral, or until the start age if that is later.
 
@@ -95,11 +100,17 @@ def cash_flows(benefit: Benefit, economy: Economy, valuation_date: date = NEW_YE
     ([6, 18], [1.5, 2.25])
     """
     if benefit.is_lump_sum:
-        return CashFlows(lump_sum(benefit, economy), NO_PAYMENTS)
-    pension = instalments(benefit, economy, valuation_date)
-    if not benefit.product.spouse_in_deferment:
-        return CashFlows(pension, pension)
-    return CashFlows(pension, _joined(instalments_in_deferment(benefit, economy), pension))
+        member, spouse = lump_sum(benefit, economy), NO_PAYMENTS
+    else:
+        member = spouse = instalments(benefit, economy, valuation_date)
+        if benefit.product.spouse_in_deferment:
+            spouse = _joined(instalments_in_deferment(benefit, economy), member)
+    if ends_a_year(valuation_date) and benefit.day_offset:  # Its first month is the coming January.
+        member, spouse = (
+            replace(each, calendar_months=(each.booked_months - 1).clip(0))
+            for each in (member, spouse)
+        )
+    return CashFlows(member, spouse)
 
 
 def instalments(benefit: Benefit, economy: Economy, valuation_date: date) -> Payments:

@@ -18,6 +18,16 @@ class SchemeResult:
         self._project = project
         self._folder = folder  # It lasts as long as something holds it.
 
+    def scheme_members(self) -> pl.DataFrame:
+        """A summary of the members by status and sex, to set against the administrator's totals.
+
+        Examples
+        --------
+        >>> scheme.scheme_members()["members"].sum()
+        3
+        """
+        return checked_table(self._project, "scheme_members")
+
     def scheme_exposures(self) -> pl.DataFrame:
         """Deaths, exposure and expected deaths by sex, factors, year and age.
 
@@ -77,6 +87,26 @@ class SchemeResult:
         [('female', 12000.0), ('male', 9000.0)]
         """
         return checked_table(self._project, "scheme_liability_parts")
+
+    def scheme_life_expectancy(self) -> pl.DataFrame:
+        """Life expectancy at 65 on the scheme's basis, for members who are now 65 and 45.
+
+        Examples
+        --------
+        >>> scheme.scheme_life_expectancy().select("sex", "age").rows()
+        [('female', 45), ('female', 65), ('male', 45), ('male', 65)]
+        """
+        return checked_table(self._project, "scheme_life_expectancy")
+
+    def scheme_sensitivities(self) -> pl.DataFrame:
+        """The liability with interest or inflation 0.5% lower or higher, or lives a year longer.
+
+        Examples
+        --------
+        >>> scheme.scheme_sensitivities().filter(sensitivity="discount_up")["change"].item() < 0
+        True
+        """
+        return checked_table(self._project, "scheme_sensitivities")
 
     def scheme_cash_flows(self) -> pl.DataFrame:
         """The expected payments of each year, with bands.

@@ -31,6 +31,47 @@ class Scenario:
     age_rating: int = 0
     """Years added to the age at which mortality is read."""
     inflation_shift: float = 0.0
+    model: str | None = None
+    """Whose forecast values the schemes. None for the headline model."""
+    young_base_table: str | None = None
+    """The table below the first age of the other two."""
+    sex: str | None = None
+    status: str | None = None
+    rules: tuple["Scenario", ...] = ()
+    """Every row of a scenario that differs by sex or status. Its own mortality is then not read."""
+
+    @property
+    def rows(self) -> tuple["Scenario", ...]:
+        return self.rules or (self,)
+
+    @property
+    def varies_by(self) -> str | None:
+        by = [name for name in ("sex", "status") if any(getattr(row, name) for row in self.rules)]
+        return " and ".join(by) or None
+
+    @property
+    def table_names(self) -> set[str]:
+        names = (
+            n for r in self.rows for n in (r.base_table, r.deferred_base_table, r.young_base_table)
+        )
+        return set(filter(None, names))
+
+    def for_life(self, sex: str, status: str | None = None) -> "Scenario":
+        """The most particular row. Raises NotApplicable if none applies.
+
+        An annuity has no status, and takes the pensioners' row if there is no general one.
+        """
+        for wanted in (status,) if status else (None, "pensioner"):
+            rows = [
+                row for row in self.rows if row.sex in (None, sex) and row.status in (None, wanted)
+            ]
+            if rows:
+                return max(rows, key=lambda row: (row.sex is not None) + (row.status is not None))
+        who = f"the sex {sex}" + (f" and the status {status}" if status else "")
+        raise NotApplicable(
+            f"The scenario '{self.name}' has no row for {who}. Add one to scenarios.csv, or one "
+            "with sex and status empty."
+        )
 
 
 @dataclass(frozen=True)
@@ -42,6 +83,7 @@ class ScenarioMortality:
     scale: Scale | None = None
     multiplier: float = 1.0
     age_rating: int = 0
+    young_table: BaseTable | None = None
 
     @property
     def is_model(self) -> bool:
@@ -50,7 +92,11 @@ class ScenarioMortality:
 
     @property
     def tables(self) -> list[BaseTable]:
-        return [table for table in (self.table, self.deferred_table) if table is not None]
+        return [
+            table
+            for table in (self.table, self.deferred_table, self.young_table)
+            if table is not None
+        ]
 
     def describe_ages(self) -> str:
         """The ages that the tables cover, for a message about a life that they do not."""
@@ -77,17 +123,21 @@ class Assumptions:
 
     def table_for(self, scenario: Scenario, population: str, sex: str) -> BaseTable | None:
         """The scenario's base table for a series: one that names it before one for any."""
-        return for_series(self.base_tables, "base table", scenario.base_table, population, sex)
+        name = scenario.for_life(sex).base_table
+        return for_series(self.base_tables, "base table", name, population, sex)
 
-    def mortality(self, scenario: Scenario, population: str, sex: str) -> ScenarioMortality:
-        """The scenario's tables and scale for a series. Raises NotApplicable if one lacks it."""
-        series = population, sex
+    def mortality(
+        self, scenario: Scenario, population: str, sex: str, status: str | None = None
+    ) -> ScenarioMortality:
+        """The scenario's tables and scale for a life. Raises NotApplicable if one lacks its series."""
+        row = scenario.for_life(sex, status)
+        table, deferred, young = (
+            for_series(self.base_tables, "base table", name, population, sex)
+            for name in (row.base_table, row.deferred_base_table, row.young_base_table)
+        )
+        scale = for_series(self.scales, "scale", row.improvement_scale, population, sex)
         return ScenarioMortality(
-            self.table_for(scenario, *series),
-            for_series(self.base_tables, "base table", scenario.deferred_base_table, *series),
-            for_series(self.scales, "scale", scenario.improvement_scale, *series),
-            scenario.mortality_multiplier,
-            scenario.age_rating,
+            table, deferred, scale, row.mortality_multiplier, row.age_rating, young
         )
 
     def discount_factors(self, scenario: Scenario) -> Floats:

@@ -1,6 +1,6 @@
 """The folder `assumptions/` -> checked Assumptions. docs/annuities.md describes the files."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -44,23 +44,26 @@ def check_assumptions(files: AssumptionFiles) -> Assumptions:
     scales = tuple(check_scale(group, findings) for group in scale_rows.values())
 
     rows = scenario_rows = _rows(files.scenarios, "scenarios")
-    only_deferred = _named(rows, "deferred_base_table") - _named(rows, "base_table")
+    only_deferred = _named(rows, "deferred_base_table") | _named(rows, "young_base_table")
+    only_deferred -= _named(rows, "base_table")
     table_rows = group_rows(_rows(files.base_tables), lambda row: series_key(row, "base_table"))
     tables = tuple(
         check_base_table(group, findings, needs_end=name.lower() not in only_deferred)
         for (name, _, _), group in table_rows.items()
     )
 
-    scenarios = tuple(check_scenario(row, tables, scales) for row in rows) or defaults.scenarios
-    refuse_repeats(rows, (row.get("scenario") for row in rows), "scenario")
+    grouped = group_rows(rows, lambda row: row.get("scenario"))
+    scenarios = tuple(check_scenario(group, tables, scales, findings) for group in grouped.values())
+    scenarios = scenarios or defaults.scenarios
 
     rows = _rows(files.couples)
     couples = tuple(check_couple(row, products) for row in rows)
     refuse_repeats(rows, couples, "couple")
 
-    used_tables = {name for s in scenarios for name in (s.base_table, s.deferred_base_table)}
+    used_tables = {name for scenario in scenarios for name in scenario.table_names}
     findings += _unused(table_rows, used_tables, "base_table")
-    findings += _unused(scale_rows, {s.improvement_scale for s in scenarios}, "improvement_scale")
+    used_scales = {row.improvement_scale for scenario in scenarios for row in scenario.rows}
+    findings += _unused(scale_rows, used_scales, "improvement_scale")
     findings += _unused_inflation(indices, products, scenario_rows)
     digests = tuple((file.path, file.sha256) for file in files.files)
     return Assumptions(
@@ -73,7 +76,7 @@ def _named(rows: list[Row], column: str) -> set[str]:
 
 
 def _unused(
-    groups: Mapping[SeriesKey, list[Row]], used: set[str | None], column: str
+    groups: Mapping[SeriesKey, list[Row]], used: Container[object], column: str
 ) -> Iterator[Finding]:
     for (name, _, _), rows in groups.items():
         if name not in used:

@@ -78,6 +78,12 @@ def _check_members(models: InMemoryProject) -> Iterator[str]:
     ).fetchall()
     for name, count, start, end in described:
         yield terminal.plain(f"Scheme {name}: {count:,} members, studied from {start} to {end}")
+    if described:
+        summary = models.relation("scheme_members").select(
+            "* replace (round(pensions)::hugeint as pensions, round(mean_pension)::hugeint as mean_pension, "
+            "round(largest_pension)::hugeint as largest_pension, round(mean_age, 1) as mean_age)"
+        )
+        yield f"\n{terminal.table(summary.columns, summary.fetchall())}\n"
     yield from _listed(_findings(read.select("unnest(findings, recursive := true)")))
 
 

@@ -13,6 +13,7 @@ from markupsafe import Markup
 
 from mortality_udfs.dashboard.blocks import TEMPLATES, Block, Chart, Panel, as_html
 from mortality_udfs.dashboard.panels import (
+    accounts,
     changes,
     comparisons,
     drivers,
@@ -140,6 +141,7 @@ def _scheme(scheme: Selection) -> Section:
         parts.append((schemes.cash_flows(scheme), schemes.risks(scheme)))
     if not scheme.rows("scheme_liabilities").is_empty():
         parts.append(schemes.scenarios(scheme))
+    parts += accounts.panels(scheme)
     by_age, by_year = (schemes.experience_by(scheme, each) for each in schemes.FINE_DIMENSIONS)
     parts += [schemes.experience(scheme), (by_age, by_year), schemes.parameters(scheme)]
     return Section(f"Scheme: {scheme.values['scheme']}", parts)

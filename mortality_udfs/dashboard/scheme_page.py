@@ -3,7 +3,7 @@
 import streamlit as st
 
 from mortality_udfs.dashboard.blocks import Message
-from mortality_udfs.dashboard.panels import findings, schemes
+from mortality_udfs.dashboard.panels import accounts, findings, schemes
 from mortality_udfs.dashboard.pricing_pages import choose_annuity
 from mortality_udfs.dashboard.view import View, draw, draw_block, halves, messages
 
@@ -33,6 +33,8 @@ def scheme(view: View) -> None:
     with right:
         draw(schemes.risks(view))
     draw(schemes.scenarios(view))
+    for panel in accounts.panels(view):
+        draw(panel)
     with st.sidebar:
         weights = view.options("scheme_weights") or ["lives"]
         view = view.choose("weight", weights, schemes.default_weight(view), "Experience by")

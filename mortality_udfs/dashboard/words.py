@@ -138,6 +138,18 @@ def describe_product(product: Row) -> str:
         ),
     }
     parts += [phrase(product[name]) for name, phrase in optional.items() if product.get(name)]
+    if product.get("index"):
+        limits = [
+            f"{name} {percent(product[name])}"
+            for name in ("floor", "cap")
+            if product[name] is not None
+        ]
+        parts.append(
+            f"rising with {product['index']}" + (f" ({', '.join(limits)})" if limits else "")
+        )
+    if product.get("revaluation_index") or product.get("revaluation"):
+        rate = product["revaluation_index"] or f"{percent(product['revaluation'])} a year"
+        parts.append(f"revalued by {rate} in deferment")
     if product.get("fractional") == "woolhouse":
         parts.append("by Woolhouse's formula")
     return ", ".join(parts)
@@ -148,6 +160,10 @@ def describe_scenario(scenario: Row) -> str:
     optional: dict[str, Callable[[Any], str]] = {
         "base_table": lambda name: f"table {name}",
         "deferred_base_table": lambda name: f"table {name} until payments start",
+        "young_base_table": lambda name: f"table {name} at younger ages",
+        "varies_by": lambda by: f"mortality set by {by}",
+        "inflation_shift": lambda shift: f"inflation {100 * shift:+g} percentage points",
+        "model": lambda name: f"schemes by the model {name}",
         "improvement_scale": lambda name: f"improvement scale {name}",
         "age_rating": lambda span: f"rated {years(abs(span))} {'older' if span > 0 else 'younger'}",
         "rate_shift": lambda shift: f"interest {100 * shift:+g} percentage points",

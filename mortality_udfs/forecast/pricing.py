@@ -12,7 +12,7 @@ from mortality_udfs.actuarial.life_table import LAST_AGE
 from mortality_udfs.actuarial.products import Couple, Product
 from mortality_udfs.actuarial.value import JointLife, Reversion, value
 from mortality_udfs.arrays import Floats, Ints, Mask
-from mortality_udfs.assumptions.basis import Assumptions, Scenario
+from mortality_udfs.assumptions.basis import Assumptions, Scenario, ScenarioMortality
 from mortality_udfs.errors import NotApplicable
 from mortality_udfs.forecast.bands import BANDS, smoothed_quantiles
 from mortality_udfs.forecast.fit import Forecaster
@@ -92,10 +92,14 @@ def _price(
     people: Sequence[tuple[Forecaster, int]], request: Request, valuer: Valuer
 ) -> list[Prices | Unpriced]:
     """`people` pairs each life's fit with its years of age above the first life's."""
-    by_rating: dict[int, list[Scenario]] = {}
-    for scenario in request.assumptions.scenarios:
-        by_rating.setdefault(scenario.age_rating, []).append(scenario)
+    by_rating: dict[tuple[int, ...], list[Scenario]] = {}
     found: list[Prices | Unpriced] = []
+    for scenario in request.assumptions.scenarios:
+        try:
+            ratings = tuple(scenario.for_life(fit.surface.sex).age_rating for fit, _ in people)
+            by_rating.setdefault(ratings, []).append(scenario)
+        except NotApplicable as error:
+            found.append(Unpriced(str(error), scenario.name))
     try:
         for scenarios in by_rating.values():
             for each in _price_rating(people, request, scenarios, valuer):
@@ -117,9 +121,10 @@ def _price_rating(
 ) -> Iterator[Prices | Unpriced]:
     """Scenarios with one age rating, which share the lives that are followed."""
     year = request.valuation_year or max(fit.surface.last_year for fit, _ in people) + 1
-    ages, rating = np.unique(request.ages), scenarios[0].age_rating
+    ages = np.unique(request.ages)
+    ratings = [scenarios[0].for_life(fit.surface.sex).age_rating for fit, _ in people]
     closures = [choose_closure(fit.surface) for fit, _ in people]
-    for (_, older), closure in zip(people, closures, strict=True):
+    for (_, older), closure, rating in zip(people, closures, ratings, strict=True):
         inside = np.isin(ages + older + rating, range(closure.first_age, LAST_AGE + 1))
         if not inside.all():
             name = "the second life's table" if older else "the life table"
@@ -129,11 +134,11 @@ def _price_rating(
         ages = ages[inside]
     turn = max(1, LIVES_AT_ONCE // request.noise.paths)
     for start in range(0, len(ages), turn):
-        rated_ages = ages[start : start + turn] + rating
+        some = ages[start : start + turn]
         central, paths = (
             [
-                follow_lives(fit, closure, rated_ages + older, year, noise)
-                for (fit, older), closure in zip(people, closures, strict=True)
+                follow_lives(fit, closure, some + older + rating, year, noise)
+                for (fit, older), closure, rating in zip(people, closures, ratings, strict=True)
             ]
             for noise in (CENTRAL, request.noise)
         )
@@ -153,7 +158,7 @@ def _price_scenario(
     except NotApplicable as error:
         yield Unpriced(str(error), scenario.name)
         return
-    ages, year = central[0].ages - scenario.age_rating, int(central[0].years[0, 0])
+    ages, year = central[0].ages - rules[0].age_rating, int(central[0].years[0, 0])
     factors = assumptions.discount_factors(scenario)
     economy, levels = assumptions.economy(scenario), list(QUANTILES.values())
     flows = {
@@ -161,7 +166,7 @@ def _price_scenario(
         for product in assumptions.products
     }
     for basis, (deferral, products) in itertools.product(
-        BASES, _by_deferral(assumptions.products, scenario, ages).items()
+        BASES, _by_deferral(assumptions.products, rules, ages).items()
     ):
         try:
             expected, simulated = (
@@ -178,9 +183,9 @@ def _price_scenario(
         for life, mortality, survival in zip(central, rules, expected, strict=True):
             if (missing := np.isnan(survival[-1, :, 0])).any():
                 reason = _outside(
-                    life.ages[missing] - scenario.age_rating, mortality.describe_ages()
+                    life.ages[missing] - mortality.age_rating, mortality.describe_ages()
                 )
-                if scenario.deferred_base_table:
+                if mortality.deferred_table:
                     reason += f" This concerns {', '.join(each.name for each in products)}."
                 yield Unpriced(reason, scenario.name)
                 covered &= ~missing
@@ -195,13 +200,13 @@ def _price_scenario(
 
 
 def _by_deferral(
-    products: Sequence[Product], scenario: Scenario, ages: Ints
+    products: Sequence[Product], rules: Sequence[ScenarioMortality], ages: Ints
 ) -> dict[tuple[float, ...], list[Product]]:
     """Products that meet the same mortality, by the years that each age spends on the deferred table."""
     groups: dict[tuple[float, ...], list[Product]] = {}
     for product in products:
         years = [0.0]
-        if scenario.deferred_base_table:
+        if any(rule.deferred_table for rule in rules):
             years = [product.benefit(age).start_month / 12 for age in ages.tolist()]
         groups.setdefault(tuple(years), []).append(product)
     return groups

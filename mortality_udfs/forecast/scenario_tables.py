@@ -41,7 +41,7 @@ def scenario_tables(forecaster: Forecaster, request: Request) -> Iterator[Scenar
         with suppress(NotApplicable):
             mortality = request.assumptions.mortality(scenario, *forecaster.surface.key)
             youngest = min(request.ages) + mortality.age_rating
-            if mortality.is_model or youngest > LAST_AGE:
+            if (mortality.is_model and not scenario.rules) or youngest > LAST_AGE:
                 continue
             closure = choose_closure(forecaster.surface)
             rated_ages = np.arange(max(youngest, closure.first_age), LAST_AGE + 1)

@@ -4,7 +4,7 @@
 SQL macros' rates and a scheme's liability all come from it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -41,6 +41,8 @@ class Lives:
     """For each basis, the chance of surviving each year where no table applies, (K, N, P)."""
     valuation_year: int | None = None
     """None for the year after the fit's last."""
+    period_year: int | None = None
+    """The year of the period rates, if it is not the valuation year."""
 
     @property
     def ages(self) -> Ints:
@@ -63,13 +65,7 @@ class Lives:
 
         The last row is NaN for a life that the scenario's tables do not cover.
         """
-        yearly = self.yearly_survival(basis, mortality, deferral)
-        survival = np.empty((len(yearly) + 1, *yearly.shape[1:]), yearly.dtype)
-        survival[0] = 1
-        # A loop over years is several times quicker than cumprod along the first axis.
-        for year, chance in enumerate(yearly):
-            np.multiply(survival[year], chance, out=survival[year + 1])
-        return survival
+        return survival_from(self.yearly_survival(basis, mortality, deferral))
 
     def yearly_survival(
         self, basis: str, mortality: ScenarioMortality, deferral: ArrayLike = 0.0
@@ -111,6 +107,12 @@ class Lives:
             chance = 1 - q[..., None]
             if basis == "cohort":
                 chance = self._improved(chance, years, table, mortality.scale)
+            if mortality.young_table is not None:
+                young = replace(mortality, young_table=None, multiplier=1)
+                below = self._on_table(basis, mortality.young_table, young, LAST_AGE)
+                chance = np.where(
+                    (self.attained < table.first_age)[..., None] & np.isnan(chance), below, chance
+                )
         if mortality.multiplier != 1:
             # A q of 1 ends a table, and stays 1.
             stressed = np.maximum(1 - mortality.multiplier * (1 - chance), 0)
@@ -121,8 +123,9 @@ class Lives:
         """The model's rates, or those of its valuation year improved by `scale`."""
         if scale is None or basis == "period":
             return self.yearly[basis]
-        q = scale.improve(1 - self.yearly["period"], self.attained, self.years[:1], self.years)
-        return self._on_paths(1 - q, int(self.years[0, 0]))
+        start = self.period_year or int(self.years[0, 0])
+        q = scale.improve(1 - self.yearly["period"], self.attained, np.array([[start]]), self.years)
+        return self._on_paths(1 - q, start)
 
     def _improved(
         self, chance: Floats, table_years: Ints, table: BaseTable, scale: Scale | None
@@ -160,8 +163,7 @@ class Lives:
     def _central(self) -> "Lives":
         if self.noise.is_central:
             return self
-        year = int(self.years[0, 0])
-        return follow_lives(self.forecaster, self.closure, self.ages, year, CENTRAL)
+        return replace(self, noise=CENTRAL, yearly={})  # Only its trend is read.
 
     @cached_property
     def _trend_rates(self) -> Floats:
@@ -176,6 +178,16 @@ class Lives:
         """The model's improvement: its trend's m over the m at the same age in the base year."""
         then = base_year_rates(self.forecaster, base_year, self.noise)
         return np.asarray(self._trend_rates / then[self.attained - self.closure.first_age])
+
+
+def survival_from(yearly: Floats) -> Floats:
+    """The chances of surviving 0 to K years, from those of surviving each, (K, ...)."""
+    survival = np.empty((len(yearly) + 1, *yearly.shape[1:]), yearly.dtype)
+    survival[0] = 1
+    # A loop over years is several times quicker than cumprod along the first axis.
+    for year, chance in enumerate(yearly):
+        np.multiply(survival[year], chance, out=survival[year + 1])
+    return survival
 
 
 def follow_lives(

@@ -85,7 +85,7 @@ def yearly_variance(block: Block, products: Products, years: int) -> Floats:
     taking all of a block's benefits to be spread over the year alike.
     """
     schedule = block.schedule
-    year = block.valuation.calendar.year_of(schedule.months)
+    year = block.valuation.calendar.year_of(schedule.booked_months)
     by_year = schedule.by_year(year, years)
     a, b = schedule.to_member @ by_year, schedule.to_spouse @ by_year
     part, growth_of_square = _shares_of_year(block, year)

@@ -71,7 +71,7 @@ class Lifetimes:
         position = {row: n for n, row in enumerate(self._rows.tolist())}
         for block in blocks.of(self._rows):
             schedule = block.schedule
-            year = self._valuation.calendar.year_of(schedule.months)
+            year = self._valuation.calendar.year_of(schedule.booked_months)
             factors = discount.take(schedule.months, axis=1, mode="clip")
             outputs = np.hstack([factors.T, schedule.by_year(year, years).toarray()])
             for n, row in enumerate(block.rows.tolist()):

@@ -57,7 +57,7 @@ def moments(valuation: Valuation, blocks: Blocks, rows: Ints, discount: Floats) 
 def _add_means(totals: Moments, block: Block, discount: Floats) -> None:
     """Payment n is expected to be sum(p a S + r b T (1 - S)), in the symbols of `risk.chance`."""
     schedule, dead = block.schedule, 1 - block.alive
-    year = block.valuation.calendar.year_of(schedule.months)
+    year = block.valuation.calendar.year_of(schedule.booked_months)
     factors = discount.take(schedule.months, axis=1, mode="clip")
 
     def times_spouse_payments(amounts: Floats, chances: Floats) -> Floats:

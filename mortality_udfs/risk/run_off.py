@@ -38,9 +38,14 @@ class RunOff:
     """(BANDS, Y)."""
 
 
-def run_off(valuation: Valuation, discount: Floats, streams: RandomStreams) -> RunOff:
-    """`discount` is (C, months), and `streams` are those of the reference's model."""
-    basis, survival, blocks = valuation.basis, valuation.survival, Blocks(valuation)
+def run_off(
+    valuation: Valuation, discount: Floats, streams: RandomStreams, shifts: Floats
+) -> RunOff:
+    """`discount` is (C, months), and `streams` are those of the reference's model.
+
+    `shifts` (groups, 1 or P) is what each path's past would have done to the fitted log ratios.
+    """
+    basis, survival, blocks = valuation.mortality.basis, valuation.survival, Blocks(valuation)
     large = largest_members(valuation)
     others = np.delete(np.arange(len(valuation.book.members)), large)
     few, crowd = (moments(valuation, blocks, rows, discount) for rows in (large, others))
@@ -50,9 +55,9 @@ def run_off(valuation: Valuation, discount: Floats, streams: RandomStreams) -> R
     lifetimes = Lifetimes(valuation, large, own.stream("lifetimes"))
     trend, value_changes = np.zeros((2, len(discount), streams.paths))
     payment_changes = np.zeros((*crowd.payment_gradient.shape[1:], streams.paths))
-    variants: list[Floats | None] = [None]
+    variants = [valuation.mortality.log_ratios + shifts]
     if basis is not None:
-        variants = [basis.log_ratios[:, None], _draw_log_ratios(basis, own.stream("estimation"))]
+        variants.append(_draw_log_ratios(basis, own.stream("estimation")) + shifts)
     for rows, chances in valuation.mortality.survival(valuation.points, variants, streams):
         central = survival[rows].T[..., None].astype(chances[0].dtype)
         trend += _changes(gradient[rows], chances[0] - central).sum(axis=0, dtype=float)
@@ -119,11 +124,11 @@ def _crowd_payments(
 
 def _estimation_sd(gradient: Floats, valuation: Valuation) -> Floats:
     """By the delta method, (C,)."""
-    basis, points = valuation.basis, valuation.points
+    basis, points = valuation.mortality.basis, valuation.points
     if basis is None:
         return np.zeros(gradient.shape[-1])
     up, down = (
-        valuation.mortality.central_survival(points, basis.log_ratios + step)
+        valuation.mortality.central_survival(points, step)
         for step in (DERIVATIVE_STEP, -DERIVATIVE_STEP)
     )
     by_point = np.einsum("lkc,lk->cl", gradient, up - down) / (2 * DERIVATIVE_STEP)

@@ -29,6 +29,7 @@ class Schedule:
 
     months: Ints
     alive_months: Ints
+    booked_months: Ints
     to_member: Floats
     to_spouse: Floats
     """Both (J, n)."""
@@ -37,9 +38,9 @@ class Schedule:
     def of(cls, flows: Sequence[CashFlows], years: int) -> "Schedule":
         """Without the payments that need a life to survive `years`."""
         payments = [each.member for each in flows] + [each.spouse for each in flows]
-        keys = [each.alive_months * MONTHS + each.months for each in payments]
+        keys = [(p.alive_months * MONTHS + p.months) * MONTHS + p.booked_months for p in payments]
         dates = np.unique(np.concatenate(keys))
-        dates = dates[dates < 12 * years * MONTHS]
+        dates = dates[dates < 12 * years * MONTHS**2]
         amounts = np.array(
             [
                 np.bincount(np.searchsorted(dates, key), each.amounts, len(dates) + 1)[:-1]
@@ -47,8 +48,10 @@ class Schedule:
             ],
             float,
         )
-        alive_months, months = np.divmod(dates, MONTHS)
-        return cls(months, alive_months, amounts[: len(flows)], amounts[len(flows) :])
+        alive_months, months, booked_months = np.unravel_index(dates, (MONTHS,) * 3)
+        return cls(
+            months, alive_months, booked_months, amounts[: len(flows)], amounts[len(flows) :]
+        )
 
     def by_year(self, year: Ints, years: int) -> Any:
         """Sparse (n, years): it sums the payments of each `year`, (n,)."""

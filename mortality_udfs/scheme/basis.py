@@ -54,6 +54,29 @@ class Basis:
     """(groups, terms)."""
     estimates: Floats
     covariance: Floats
+    response: Floats
+    """(terms, groups): the fall in each estimate for one more fitted death, times `shape`."""
+    credibility: Floats | None = None
+    """Of each term, if they are logs of multipliers of q at all ages, and not of a ratio that fades."""
+
+    def shape(self, ages: Ints) -> Floats:
+        return fade(ages) if self.credibility is None else np.ones(ages.shape)
+
+    def adjust(self, chances: Floats, ages: Ints, log_ratios: Floats) -> Floats:
+        """Yearly chances of survival (K, N, P) at `ages` (K, N), under `log_ratios` (N, 1 or P)."""
+        ratios = np.exp(
+            self.shape(ages).astype(chances.dtype)[..., None] * log_ratios.astype(chances.dtype)
+        )
+        if self.credibility is None:
+            return np.asarray(chances**ratios)
+        return np.where(chances == 0, chances, np.maximum(1 - ratios * (1 - chances), 0))
+
+    def influence(self, cells: Experience) -> Floats:
+        """What a rise of 1 in the log of each cell's expected deaths does, in units of `response`."""
+        if self.credibility is not None:
+            return cells.expected
+        shape = fade(cells.age)
+        return np.asarray(shape * np.exp(shape * self.log_ratios[cells.group]) * cells.expected)
 
     @property
     def log_ratios(self) -> Floats:
@@ -109,7 +132,10 @@ def fit_basis(groups: Sequence[RiskGroup], experience: Experience, shrinkage: bo
     meat = x.T * (ratio * variance / unit**2) @ x + prior
     estimates, covariance = np.zeros(len(terms)), np.zeros((len(terms), len(terms)))
     estimates[free], covariance[np.ix_(free, free)] = beta, bread @ meat @ bread
-    return Basis(terms, design, estimates, covariance)
+    response, per_unit = np.zeros(design.T.shape), np.zeros(len(groups))
+    per_unit[group] = 1 / unit
+    response[free] = bread @ design[:, free].T * per_unit
+    return Basis(terms, design, estimates, covariance, response)
 
 
 def _design(groups: Sequence[RiskGroup]) -> tuple[tuple[tuple[str, str], ...], Floats]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -59,9 +60,11 @@ def options(
     """The user's options for the schemes, over defaults that suit any project on the demo's data."""
     product = DEFAULT_PRODUCT if DEFAULT_PRODUCT in products else products[0]
     spouses = Spouses(proportion=0.8, age_difference=-3, share=0.5)
+    # The simulated dead have their pensions as at the valuation date already.
+    shared: dict[str, Any] = {"reference": REFERENCE, "past_increases": 0.0}
     found = {
-        PENSIONERS: SchemeOptions(reference=REFERENCE, factors=("pension_band",), product=product),
-        TRANCHES: SchemeOptions(reference=REFERENCE, spouses=spouses),
+        PENSIONERS: SchemeOptions(factors=("pension_band",), product=product, **shared),
+        TRANCHES: SchemeOptions(spouses=spouses, **shared),
     }
     for name in given.keys() & found.keys():
         stated = {option: getattr(given[name], option) for option in given[name].model_fields_set}

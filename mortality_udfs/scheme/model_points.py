@@ -14,10 +14,14 @@ from scipy.sparse import csr_array
 from mortality_udfs.actuarial.life_table import LAST_AGE
 from mortality_udfs.arrays import Floats, Ints
 from mortality_udfs.assumptions.basis import ScenarioMortality
+from mortality_udfs.reading.members.options import LIVING
 from mortality_udfs.scheme.book import MONTHS, Book
+from mortality_udfs.scheme.members import Members
 
 MEMBER, SPOUSE = 0, 1
-_KEY_SHAPE = (2**16, LAST_AGE + 1, 2 * MONTHS)  # groups, ages and months of deferral
+Kind = tuple[str, int]
+"""A sex, and a position in LIVING. That is 0 for all, unless the scenario differs by status."""
+_KEY_SHAPE = (2**16, len(LIVING), LAST_AGE + 1, 2 * MONTHS)  # groups, statuses, ages and deferrals
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,7 @@ class ModelPoints:
     """L distinct lives, and how each of M members and their spouse is made of them."""
 
     group: Ints
+    status: Ints
     age: Ints
     deferral_months: Ints
     """Until payments start, or negative since they did. It is 0 where no table depends on it."""
@@ -60,27 +65,36 @@ def mixture(columns: Ints, weights: Floats, width: int) -> Any:
     return csr_array((weights.ravel(), columns.ravel(), row_starts), (len(columns), width))
 
 
+def statuses(members: Members) -> Ints:
+    """The member's and the spouse's, (M, 2). A spouse will be a dependant."""
+    of_spouses = np.where(members.spouse_chance > 0, LIVING.index("dependant"), members.status)
+    return np.column_stack([members.status, of_spouses])
+
+
 def place_members(
-    book: Book, groups: Ints, sexes: Sequence[str], scenarios: Mapping[str, ScenarioMortality]
+    book: Book, groups: Ints, sexes: Sequence[str], scenarios: Mapping[Kind, ScenarioMortality]
 ) -> ModelPoints:
     """`groups` is the member's and the spouse's, (M, 2), and `sexes` has the sex of each group."""
     exact = np.column_stack([book.members.age, book.members.spouse_age]).clip(max=LAST_AGE)
-    for sex, scenario in scenarios.items():
+    status = statuses(book.members) * any(number for _, number in scenarios)
+    for (sex, number), scenario in scenarios.items():
         if scenario.table is not None:  # One in a table's last year of age has no next birthday.
             last = scenario.table.ages[-1] - scenario.age_rating
-            is_sex, is_last_year = (np.array(sexes) == sex)[groups], np.floor(exact) == last
-            exact[is_sex & is_last_year] = last
+            is_kind = (np.array(sexes) == sex)[groups] & (status == number)
+            exact[is_kind & (np.floor(exact) == last)] = last
     ages = np.stack([np.floor(exact), np.ceil(exact)], axis=-1)
     above = exact - ages[..., 0]
     deferrals = _deferrals(book, exact, ages, list(scenarios.values()))
     keys = np.ravel_multi_index(
-        (groups[..., None], ages.astype(np.int64), deferrals + MONTHS), _KEY_SHAPE
+        (groups[..., None], status[..., None], ages.astype(np.int64), deferrals + MONTHS),
+        _KEY_SHAPE,
     )
     distinct = np.unique(keys)
-    group, age, deferral = np.unravel_index(distinct, _KEY_SHAPE)
+    group, status, age, deferral = np.unravel_index(distinct, _KEY_SHAPE)
     youngest = int(age.min()) + min(0, *(each.age_rating for each in scenarios.values()))
     return ModelPoints(
         group=group,
+        status=status,
         age=age,
         deferral_months=deferral - MONTHS,
         point=np.searchsorted(distinct, keys),

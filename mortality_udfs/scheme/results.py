@@ -7,7 +7,8 @@ import numpy as np
 
 from mortality_udfs.arrays import Floats
 from mortality_udfs.reading.members.options import LIVING
-from mortality_udfs.scheme.valuation import BENEFICIARIES, SEXES, Valuation, duration, present_value
+from mortality_udfs.scheme.in_force import SEXES
+from mortality_udfs.scheme.valuation import BENEFICIARIES, Valuation, duration, present_value
 
 
 def liability_parts(
@@ -29,7 +30,7 @@ def liability_parts(
         held = np.sort(part[is_held] * len(members) + life[is_held])
         counts = np.bincount(held[np.diff(held, prepend=-1) > 0] // len(members))
         for key in np.flatnonzero(counts):
-            status, sex, product = np.unravel_index(key, shape)
+            status, sex, product = map(int, np.unravel_index(key, shape))
             paid = by_part[status, sex, product, n]
             row = {
                 "status": LIVING[status],

@@ -1,19 +1,23 @@
 """What a scheme's rows leave open or contradict, once their products' terms are known."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import product as combinations
 
 import numpy as np
 import polars as pl
 
 from mortality_udfs.arrays import Mask
-from mortality_udfs.assumptions.basis import Assumptions
+from mortality_udfs.assumptions.basis import Assumptions, Scenario
+from mortality_udfs.errors import NotApplicable
 from mortality_udfs.findings import Finding, Severity
 from mortality_udfs.reading.members import Scheme
 from mortality_udfs.reading.members.checks import flag
-from mortality_udfs.reading.members.options import IN_PAYMENT
+from mortality_udfs.reading.members.options import IN_PAYMENT, LIVING
 from mortality_udfs.scheme.book import lump_sum_is_to_come
-from mortality_udfs.scheme.members import read_members, starts
+from mortality_udfs.scheme.members import Members, read_members, starts
+from mortality_udfs.scheme.model_points import statuses as both_statuses
 
 WITHHELD = "scheme_not_valued"
 YOUNGEST_PENSIONER = 50
@@ -69,13 +73,24 @@ def review_benefits(scheme: Scheme, assumptions: Assumptions) -> Iterator[Findin
         runs_from_today & is_limited[tranches.product],
         f"a guarantee or term is valued as if the pension began on valuation_date. {remedy}",
     )
-    used = {scenario.base_table for scenario in assumptions.scenarios}
+    used = {row.base_table for scenario in assumptions.scenarios for row in scenario.rows}
     has_select = any(table.select_years and table.name in used for table in assumptions.base_tables)
     yield from found(
         "no_pension_start",
         runs_from_today & has_select,
         f"a select table treats a member in payment as newly selected. {remedy}",
     )
+
+    for scenario in assumptions.scenarios:
+        for table, is_too_young in _below_tables(
+            scheme, assumptions, scenario, members, ~is_paid_today
+        ):
+            yield from found(
+                "below_base_table",
+                is_owed & is_too_young,
+                f"the scenario '{scenario.name}' has no liability, since a member or spouse is below "
+                f"the ages of the table '{table}'. Give the scenario a young_base_table.",
+            )
 
     unknown = replace(members, status=np.zeros_like(members.status))
     term_months = np.array([product.term_months for product in products], float)[tranches.product]
@@ -108,3 +123,31 @@ def review_benefits(scheme: Scheme, assumptions: Assumptions) -> Iterator[Findin
     yield from found("lump_sum_paid", is_past & (in_payment | is_dated), message, "info")
     message += " If it has not, make the status deferred, or give a pension_start."
     yield from found("lump_sum_paid", is_past & ~in_payment & ~is_dated, message)
+
+
+def _below_tables(
+    scheme: Scheme, assumptions: Assumptions, scenario: Scenario, members: Members, waits: Mask
+) -> Iterator[tuple[str, Mask]]:
+    """Each table's name, with the tranches whose member or spouse is too young for it, (N,)."""
+    if not scenario.table_names or not len(members):
+        return
+    sexes = scheme.groups["sex"].to_numpy()[np.column_stack([members.group, members.spouse_group])]
+    ages, status = np.column_stack([members.age, members.spouse_age]), both_statuses(members)
+    is_deferred = members.total((~waits).astype(float)) == 0
+    found: dict[str, Mask] = {}
+    for sex, number in combinations(set(scheme.groups["sex"]), np.unique(status).tolist()):
+        with suppress(NotApplicable):  # The valuation reports that.
+            rule = assumptions.mortality(
+                scenario, str(scheme.options.reference), sex, LIVING[number]
+            )
+            is_kind = (sexes == sex) & (status == number)
+            for table, phase in (
+                (rule.table, ~is_deferred),
+                (rule.deferred_table or rule.table, is_deferred),
+            ):
+                if table is not None:
+                    first = min(each.first_age for each in (table, rule.young_table) if each)
+                    is_young = phase & (is_kind & (ages + rule.age_rating < first)).any(axis=1)
+                    found[table.name] = found.get(table.name, False) | is_young
+    for name, is_young in sorted(found.items()):
+        yield name, is_young[members.tranches.member]

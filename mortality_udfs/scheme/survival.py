@@ -1,7 +1,7 @@
 """The chances of survival of a scheme's model points, under one scenario."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import reduce
 
@@ -13,57 +13,78 @@ from mortality_udfs.arrays import Floats, Ints
 from mortality_udfs.assumptions.basis import ScenarioMortality
 from mortality_udfs.errors import NotApplicable
 from mortality_udfs.forecast.fit import Forecaster
-from mortality_udfs.forecast.survival import Lives, follow_lives
+from mortality_udfs.forecast.survival import Lives, follow_lives, survival_from
 from mortality_udfs.indices.random_streams import CENTRAL, RandomStreams
-from mortality_udfs.scheme.basis import fade
-from mortality_udfs.scheme.model_points import ModelPoints
+from mortality_udfs.scheme.basis import Basis
+from mortality_udfs.scheme.model_points import Kind, ModelPoints
 
 CELLS_AT_ONCE = 8_000_000
 """Years times lives times paths. More are followed in turns, so that memory stays bounded."""
+Followed = Sequence[tuple[Lives, float]]
+"""Lives from the 1 January on either side of a date, each with its weight."""
 
 
 @dataclass(frozen=True)
 class Mortality:
-    """One scenario's mortality from the valuation date, for each sex of a scheme."""
+    """One scenario's mortality from the valuation date, for each kind of life in a scheme."""
 
     sexes: Sequence[str]
     """Of each group."""
     forecasters: Mapping[str, Forecaster]
-    scenarios: Mapping[str, ScenarioMortality]
+    scenarios: Mapping[Kind, ScenarioMortality]
     valuation_date: date
+    basis: Basis | None = None
+    adjusted: frozenset[Kind] = frozenset()
+    """The kinds to which `basis` applies."""
+    years_ahead: int = 0
+    """The points have their ages this long after the valuation date."""
+    _central: dict[object, Followed] = field(default_factory=dict, compare=False)
+
+    def scaled(self, multipliers: Mapping[str, float]) -> "Mortality":
+        """With the q of each sex multiplied, as a scenario's `mortality_multiplier` would."""
+        scenarios = {
+            kind: replace(each, multiplier=each.multiplier * multipliers.get(kind[0], 1))
+            for kind, each in self.scenarios.items()
+        }
+        return replace(self, scenarios=scenarios)
+
+    def with_forecasters(self, forecasters: Mapping[str, Forecaster]) -> "Mortality":
+        return replace(self, forecasters=forecasters, _central={})
 
     def survival(
-        self,
-        points: ModelPoints,
-        variants: Sequence[Floats | None],
-        streams: RandomStreams = CENTRAL,
+        self, points: ModelPoints, variants: Sequence[Floats], streams: RandomStreams = CENTRAL
     ) -> Iterator[tuple[Ints, list[Floats]]]:
         """Some of the points at a time, with their chances of surviving 0 to K years, (K + 1, N, P).
 
-        There is one array for each of `variants`: the groups' log ratios, (groups, 1 or P), or
-        None for the scenario as it stands.
+        There is one array for each of `variants`: the basis' log ratios, (groups, 1 or P).
         """
         turn = max(1, CELLS_AT_ONCE // (points.years * streams.paths))
-        for sex, scenario in self.scenarios.items():
-            is_sex = (np.array(self.sexes) == sex)[points.group]
+        for kind, scenario in self.scenarios.items():
+            is_kind = (np.array(self.sexes) == kind[0])[points.group] & (points.status == kind[1])
             rated = np.minimum(points.age + scenario.age_rating, LAST_AGE)
-            for ages in _in_turns(np.unique(rated[is_sex]), turn):
-                followed = self._follow(sex, ages, streams)
-                for rows in _in_turns(np.flatnonzero(is_sex & np.isin(rated, ages)), turn):
+            for ages in _in_turns(np.unique(rated[is_kind]), turn):
+                followed = self._follow(kind[0], ages, streams)
+                for rows in _in_turns(np.flatnonzero(is_kind & np.isin(rated, ages)), turn):
                     columns = np.searchsorted(ages, rated[rows])
                     some = [(_take(each, columns), weight) for each, weight in followed]
-                    yield rows, [_survival(some, points, rows, scenario, v) for v in variants]
+                    yield rows, [self._survival(some, points, rows, kind, v) for v in variants]
 
-    def central_survival(self, points: ModelPoints, log_ratios: Floats | None) -> Floats:
-        """(L, K + 1), from `log_ratios` (groups,)."""
+    @property
+    def log_ratios(self) -> Floats:
+        """The central variant, (groups, 1)."""
+        return (np.zeros(len(self.sexes)) if self.basis is None else self.basis.log_ratios)[:, None]
+
+    def central_survival(self, points: ModelPoints, step: float = 0.0) -> Floats:
+        """(L, K + 1), with `step` added to every log ratio."""
         survival = np.empty((len(points.age), points.years + 1))
-        variant = None if log_ratios is None else log_ratios[:, None]
-        for rows, (chances,) in self.survival(points, [variant]):
+        for rows, (chances,) in self.survival(points, [self.log_ratios + step]):
             survival[rows] = chances[..., 0].T
         return survival
 
-    def _follow(self, sex: str, ages: Ints, streams: RandomStreams) -> list[tuple[Lives, float]]:
-        """The ages from the 1 January on either side of the valuation date, each with its weight."""
+    def _follow(self, sex: str, ages: Ints, streams: RandomStreams) -> Followed:
+        key = sex, ages.tobytes(), self.valuation_date, self.years_ahead
+        if streams.is_central and key in self._central:
+            return self._central[key]
         forecaster, year = self.forecasters[sex], self.valuation_date.year
         closure = choose_closure(forecaster.surface)
         if ages[0] < closure.first_age:
@@ -71,13 +92,51 @@ class Mortality:
                 f"Some {sex} members or spouses are younger than {closure.first_age}, where the "
                 "reference's forecast starts. Use a reference or a model with younger ages."
             )
+
+        def follow(start: int) -> Lives:
+            now = follow_lives(forecaster, closure, ages, start, streams)
+            if not self.years_ahead:
+                return now
+            then = follow_lives(forecaster, closure, ages, start + self.years_ahead, streams)
+            return replace(
+                then, yearly=then.yearly | {"period": now.yearly["period"]}, period_year=start
+            )
+
         first, following = date(year, 1, 1), date(year + 1, 1, 1)
         elapsed = (self.valuation_date - first) / (following - first)
-        return [
-            (follow_lives(forecaster, closure, ages, start, streams), weight)
-            for start, weight in ((year, 1 - elapsed), (year + 1, elapsed))
-            if weight
+        followed = [
+            (follow(start), w) for start, w in ((year, 1 - elapsed), (year + 1, elapsed)) if w
         ]
+        if streams.is_central:
+            self._central[key] = followed
+        return followed
+
+    def _survival(
+        self, followed: Followed, points: ModelPoints, rows: Ints, kind: Kind, log_ratios: Floats
+    ) -> Floats:
+        scenario, basis = self.scenarios[kind], self.basis if kind in self.adjusted else None
+        ratios, deferral = log_ratios[points.group[rows]], points.deferral_months[rows] / 12
+        parts = []
+        for lives, weight in followed:
+            if basis is not None and scenario.table is None:
+                # A scale without a table starts from the period rates; nothing else reads them.
+                bases = ("cohort",) if scenario.scale is None else ("cohort", "period")
+                own = {
+                    name: basis.adjust(lives.yearly[name], lives.attained, ratios) for name in bases
+                }
+                lives = replace(lives, yearly=own)
+            yearly = lives.yearly_survival("cohort", scenario, deferral)
+            if basis is not None and scenario.table is not None:
+                yearly = basis.adjust(yearly, lives.attained - scenario.age_rating, ratios)
+            parts.append(weight * survival_from(yearly))
+        survival = reduce(np.add, parts)
+        if np.isnan(survival[-1]).any():
+            raise NotApplicable(
+                f"Some members or spouses are of ages that have no rates: {scenario.describe_ages()}. "
+                "Give the table more ages, or the scenario a young_base_table."
+            )
+        survival[0] = 1  # The weights may not quite sum to it in single precision.
+        return np.pad(survival, [(0, points.years + 1 - len(survival)), (0, 0), (0, 0)])
 
 
 def _in_turns(values: Ints, size: int) -> Iterator[Ints]:
@@ -88,34 +147,4 @@ def _take(cohorts: Lives, columns: Ints) -> Lives:
     """The cohorts at `columns`, followed until the youngest of those has passed LAST_AGE."""
     years = LAST_AGE + 1 - int(cohorts.ages[columns].min())
     yearly = {basis: chances[:years, columns] for basis, chances in cohorts.yearly.items()}
-    attained = cohorts.attained[:years, columns]
-    return replace(cohorts, attained=attained, yearly=yearly)
-
-
-def _survival(
-    followed: Sequence[tuple[Lives, float]],
-    points: ModelPoints,
-    rows: Ints,
-    scenario: ScenarioMortality,
-    log_ratios: Floats | None,
-) -> Floats:
-    parts = []
-    for cohorts, weight in followed:
-        if log_ratios is not None:
-            precision = cohorts.yearly["cohort"].dtype
-            faded = fade(cohorts.attained).astype(precision)[..., None]
-            ratios = np.exp(faded * log_ratios[points.group[rows]].astype(precision))
-            # A scale without a table starts from the period rates; nothing else reads them.
-            bases = ("cohort",) if scenario.scale is None else ("cohort", "period")
-            adjusted = {basis: cohorts.yearly[basis] ** ratios for basis in bases}
-            cohorts = replace(cohorts, yearly=adjusted)
-        deferral = points.deferral_months[rows] / 12
-        parts.append(weight * cohorts.scenario_survival("cohort", scenario, deferral))
-    survival = reduce(np.add, parts)
-    if np.isnan(survival[-1]).any():
-        raise NotApplicable(
-            f"Some members or spouses are of ages that have no rates: {scenario.describe_ages()}. "
-            "Give the table more ages."
-        )
-    survival[0] = 1  # The weights may not quite sum to it in single precision.
-    return np.pad(survival, [(0, points.years + 1 - len(survival)), (0, 0), (0, 0)])
+    return replace(cohorts, attained=cohorts.attained[:years, columns], yearly=yearly)

@@ -1,27 +1,23 @@
 """A book's central value: the pensions in force times their cash flows, discounted."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from mortality_udfs.actuarial.cash_flows import CashFlows, Payments, cash_flows
+from mortality_udfs.actuarial.cash_flows import CashFlows, cash_flows, ends_a_year
 from mortality_udfs.actuarial.inflation import Economy
 from mortality_udfs.actuarial.value import JointLife, Reversion, Survival, chance_of_payment, value
 from mortality_udfs.arrays import Floats, Ints
 from mortality_udfs.reading.members.options import LIVING
-from mortality_udfs.scheme.basis import Basis
 from mortality_udfs.scheme.book import Book
-from mortality_udfs.scheme.model_points import MEMBER, SPOUSE, ModelPoints, place_members
+from mortality_udfs.scheme.in_force import SEXES, Cells, InForce, amounts_by_row, in_turns
+from mortality_udfs.scheme.model_points import MEMBER, ModelPoints, place_members
 from mortality_udfs.scheme.survival import Mortality
 
-SEXES = ("female", "male")
 BENEFICIARIES = ("member", "spouse")
-COUPLES_AT_ONCE = 20_000
 
 
 @dataclass(frozen=True)
@@ -34,7 +30,7 @@ class Calendar:
 
     @classmethod
     def starting(cls, day: date) -> "Calendar":
-        return cls(day.year, day.month - 1)
+        return cls(day.year + 1, 0) if ends_a_year(day) else cls(day.year, day.month - 1)
 
     def year_of(self, months: Ints) -> Ints:
         """From 0 for the first year."""
@@ -70,35 +66,53 @@ def duration(by_month: Floats, discount: Floats) -> Floats:
 class Valuation:
     """A book under one scenario, before discounting. Each step is worked out when it is asked for.
 
-    Without a `basis` the scenario's mortality is used as it stands. Raises NotApplicable if that
-    does not cover every life.
+    Raises NotApplicable if the scenario's mortality does not cover every life.
     """
 
     book: Book
     mortality: Mortality
-    basis: Basis | None
     economy: Economy
 
     @property
     def calendar(self) -> Calendar:
         return Calendar.starting(self.mortality.valuation_date)
 
+    def with_economy(self, economy: Economy) -> "Valuation":
+        return self._keeping(
+            replace(self, economy=economy), "points", "cells", "survival", "in_force"
+        )
+
+    def with_rates(self, mortality: Mortality) -> "Valuation":
+        """`mortality` has the same tables, so that the members fall on the same model points."""
+        return self._keeping(replace(self, mortality=mortality), "points", "cells", "flows")
+
+    def _keeping(self, other: "Valuation", *steps: str) -> "Valuation":
+        vars(other).update({step: getattr(self, step) for step in steps})
+        return other
+
     @cached_property
     def groups(self) -> Ints:
         """The member's and the spouse's, (M, 2). Without a basis those of one sex are alike."""
         members, sexes = self.book.members, self.mortality.sexes
         groups = np.column_stack([members.group, members.spouse_group])
-        return groups if self.basis else np.array([sexes.index(sex) for sex in sexes])[groups]
+        return groups if self.mortality.basis else np.array([sexes.index(s) for s in sexes])[groups]
 
     @cached_property
     def points(self) -> ModelPoints:
         return place_members(self.book, self.groups, self.mortality.sexes, self.mortality.scenarios)
 
     @cached_property
+    def cells(self) -> Cells:
+        return Cells.of(self.book, self.sex, self.points)
+
+    @cached_property
     def survival(self) -> Floats:
         """Of each model point, (L, K + 1)."""
-        log_ratios = None if self.basis is None else self.basis.log_ratios
-        return self.mortality.central_survival(self.points, log_ratios)
+        return self.mortality.central_survival(self.points)
+
+    @cached_property
+    def in_force(self) -> InForce:
+        return self.cells.in_force(self.survival)
 
     @cached_property
     def flows(self) -> Sequence[CashFlows]:
@@ -112,24 +126,30 @@ class Valuation:
         of_groups = np.array([SEXES.index(sex) for sex in self.mortality.sexes])
         return np.asarray(of_groups[self.book.members.group])
 
+    def liability(self, discount: Floats) -> Floats:
+        """(curves,), from monthly discount factors (curves, months)."""
+        edges = np.searchsorted(self.cells.keys[:, 0], np.arange(len(self.flows) + 1))
+        total = np.zeros(len(discount))
+        for benefit, flows in enumerate(self.flows):
+            members, spouses = self.in_force.total(slice(edges[benefit], edges[benefit + 1]))
+            total += value(flows.member, members, discount)
+            if spouses.survivor[0]:
+                total += value(flows.spouse, spouses, discount)
+        return total
+
     @cached_property
     def expected(self) -> ExpectedPayments:
-        book = self.book
-        cells, to_members, to_spouses = self._by_cell()
-        in_force = (to_members @ self.points.of(MEMBER) @ self.survival).T
-        widowed = self._widowed(to_spouses)
-
-        months = 12 * (self.points.years + self.longest_guarantee + 2)
+        """The terms of `liability`, before they are discounted and summed."""
+        book, months = self.book, 12 * (self.points.years + self.longest_guarantee + 2)
         by_part = np.zeros((len(LIVING), len(SEXES), len(book.products), 2, months))
         by_year, terms = np.zeros((2, months // 12 + 1))
-        for cell, (benefit, status, sex) in enumerate(cells):
+        for cell, (benefit, status, sex) in enumerate(self.cells.keys.tolist()):
             flows, part = self.flows[benefit], by_part[status, sex, book.benefit_products[benefit]]
-            owed: list[tuple[Payments, Survival]] = [(flows.member, in_force[:, cell])]
-            if widowed.survivor[0, cell]:
-                owed.append((flows.spouse, _column(widowed, cell)))
-            for beneficiary, (payments, survival) in enumerate(owed):
-                chances = chance_of_payment(survival, payments.alive_months)
-                paid = payments.amounts * chances.clip(0)
+            members, spouses = self.in_force.total(slice(cell, cell + 1))
+            owed: list[Survival] = [members, spouses] if spouses.survivor[0] else [members]
+            for beneficiary, survival in enumerate(owed):
+                payments = flows.spouse if beneficiary else flows.member
+                paid = payments.amounts * chance_of_payment(survival, payments.alive_months).clip(0)
                 year = self.calendar.year_of(payments.booked_months)
                 part[beneficiary] += _totals(payments.months, paid, months)
                 by_year += _totals(year, paid, len(by_year))
@@ -144,9 +164,8 @@ class Valuation:
 
     def member_values(self, discount: Floats) -> Floats:
         """(M, curves)."""
-        to_members, to_spouses = self._amounts(
-            self.book.holdings.benefit, self.book.holdings.far_benefit
-        )
+        holdings = self.book.holdings
+        to_members, to_spouses = amounts_by_row(self.book, holdings.benefit, holdings.far_benefit)
         member, spouse, couples = self.points.couples()
         own, survival = self.points.of(MEMBER), self.survival.T
         values = np.zeros((len(self.book.members), len(discount)))
@@ -156,68 +175,14 @@ class Valuation:
             values[held.indices] += held.data[:, None] * each
             held = to_spouses[[benefit]]
             weights = couples[held.indices]
-            for some in _in_turns(np.unique(weights.indices)):
+            for some in in_turns(np.unique(weights.indices)):
                 alive = survival[:, spouse[some]]
                 widowed = Reversion(alive, JointLife.of(survival[:, member[some]], alive))
                 each = weights[:, some] @ value(flows.spouse, widowed, discount).T
                 values[held.indices] += held.data[:, None] * each
         return values
 
-    def _by_cell(self) -> tuple[list[list[int]], Any, Any]:
-        """The cells that occur, as (benefit, status, sex), and their `_amounts`."""
-        holdings, shape = self.book.holdings, (len(self.book.benefits), len(LIVING), len(SEXES))
-        life = self.book.members.status[holdings.member], self.sex[holdings.member]
-        near, far = (
-            np.ravel_multi_index((benefit, *life), shape)
-            for benefit in (holdings.benefit, holdings.far_benefit)
-        )
-        occurs = np.zeros(np.prod(shape), bool)
-        occurs[near] = occurs[far] = True
-        number = np.cumsum(occurs) - 1
-        return np.argwhere(occurs.reshape(shape)).tolist(), *self._amounts(
-            number[near], number[far]
-        )
-
-    def _amounts(self, near: Ints, far: Ints) -> tuple[Any, Any]:
-        """Sparse (rows, M): what members hold, and their spouses can expect to, in each row.
-
-        `near` and `far` are the rows of each holding's two benefits.
-        """
-        holdings, members = self.book.holdings, self.book.members
-        shape = max(near.max(), far.max()) + 1, len(members)
-
-        def spread(amounts: Floats) -> Any:
-            moved = amounts * holdings.far_weight
-            stays = csr_array((amounts - moved, (near, holdings.member)), shape)
-            return stays + csr_array((moved, (far, holdings.member)), shape)
-
-        chance = members.spouse_chance[holdings.member]
-        return spread(holdings.amount), spread(holdings.spouse_amount * chance)
-
-    def _widowed(self, to_spouses: Any) -> Reversion:
-        """The spouses' pensions in payment in each row of `to_spouses`, (K + 1, rows)."""
-        survivor = (to_spouses @ self.points.of(SPOUSE) @ self.survival).T
-        whole_years, across = np.zeros(survivor.shape), np.zeros(survivor[1:].shape)
-        if to_spouses.nnz:
-            member, spouse, couples = self.points.couples()
-            by_couple = (to_spouses @ couples).tocsc()
-            for some in _in_turns(np.flatnonzero(np.diff(by_couple.indptr))):
-                both = JointLife.of(self.survival[member[some]].T, self.survival[spouse[some]].T)
-                amounts = by_couple[:, some]
-                whole_years += (amounts @ both.whole_years.T).T
-                across += (amounts @ both.across.T).T
-        return Reversion(survivor, JointLife(whole_years, across))
-
-
-def _column(widowed: Reversion, column: int) -> Reversion:
-    both = JointLife(widowed.both.whole_years[:, column], widowed.both.across[:, column])
-    return Reversion(widowed.survivor[:, column], both)
-
 
 def _totals(places: Ints, amounts: Floats, size: int) -> Floats:
     """What lies past `size` is due when everyone has died."""
     return np.bincount(places, amounts, size)[:size].astype(float)
-
-
-def _in_turns(couples: Ints) -> list[Ints]:
-    return [couples[n : n + COUPLES_AT_ONCE] for n in range(0, len(couples), COUPLES_AT_ONCE)]

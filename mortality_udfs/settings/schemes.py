@@ -23,6 +23,7 @@ def _iso_date(value: object) -> date:
 
 
 Day = Annotated[date, BeforeValidator(_iso_date)]
+Increase = Annotated[float, Field(ge=-0.1, lt=0.5)]
 
 
 class Spouses(Checked):
@@ -44,11 +45,22 @@ class SchemeOptions(Checked):
     valuation_date: Day | None = None
     factors: tuple[str, ...] = ()
     weight: Weight | None = None
-    mortality: Literal["fitted", "reference"] = "fitted"
+    mortality: Literal["fitted", "reference", "credibility"] = "fitted"
     shrinkage: StrictBool = True
     product: str | None = None
     publish_members: StrictBool = False
     spouses: Spouses | None = None
+    past_increases: Increase | dict[int, Increase] | None = None
+    study: Literal["everyone", "pensioners"] = "everyone"
+    expected: str | None = None
+
+    @model_validator(mode="after")
+    def _credibility_needs_a_table(self) -> "SchemeOptions":
+        if self.mortality == "credibility" and self.expected is None:
+            raise ValueError(
+                "`mortality: credibility` needs `expected`: a scenario with a base table"
+            )
+        return self
 
     @model_validator(mode="before")
     @classmethod

@@ -12,9 +12,9 @@ priced as (
         scenarios.mortality_multiplier,
         scenarios.age_rating,
         coalesce(scenarios.base_table, scenarios.deferred_base_table, scenarios.improvement_scale) is null
-            as on_life_tables,
+        and scenarios.varies_by is null as on_life_tables,
         waits.first_age,
-        if(scenarios.deferred_base_table is null, 0, waits.deferral)
+        if(coalesce(scenarios.deferred_base_table, scenarios.varies_by) is null, 0, waits.deferral)
             as years_on_deferred_table
     from {{ ref('mortality', 'annuity_factors') }} as prices
     inner join {{ ref('mortality', 'annuity_scenarios') }} as scenarios using (scenario)
@@ -62,7 +62,7 @@ years as (
     select distinct
         model, population, sex, basis, scenario, valuation_year, age,
         mortality_multiplier, age_rating, on_life_tables, years_on_deferred_table,
-        unnest(range(121 - age - age_rating)) as elapsed
+        unnest(range(if(on_life_tables, 121 - age - age_rating, 151 - age))) as elapsed
     from priced
 ),
 

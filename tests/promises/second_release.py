@@ -24,7 +24,7 @@ FIGURES = (
 )
 
 
-def figures(nation):
+def figures(nation, **options):
     random, members = np.random.default_rng(2), nation.members(900, -0.3, wealth_effect=-0.2)
     has_spouse = pl.Series(random.random(900) < 0.6)
     younger = pl.Series(random.integers(-1500, 4000, 900))
@@ -42,7 +42,7 @@ def figures(nation):
         survivor_share=pl.when(has_spouse).then(0.5),
     )
     project = nation.scheme(
-        members, EVERYTHING, valuation_date="2013-05-20", factors=["pension_band"]
+        members, EVERYTHING, valuation_date="2013-05-20", factors=["pension_band"], **options
     )
     rows = project.table("scheme_liabilities").filter(curve="rising")
     return {row["scenario"]: [row[name] for name in FIGURES] for row in rows.to_dicts()}, project

@@ -93,7 +93,10 @@ def liability(selection: Selection) -> Panel:
             ),
             Card("Duration", duration, "The mean wait for a payment, weighted by its value"),
         ]
-        return [Cards(cards), _basis(selection, row)]
+        facts = _basis(selection, row).facts
+        if (rate := row.get("single_discount_rate")) is not None:
+            facts["Single discount rate"] = f"{rate:.2%} a year gives the same liability"
+        return [Cards(cards), Facts(facts)]
 
     return Panel(selection, "", "scheme_liability", show, NOT_VALUED)
 
@@ -177,7 +180,7 @@ def experience(selection: Selection) -> Panel:
         return [
             f"From {study['first_year']} to {study['last_year']} the scheme had {study['deaths']:,.0f} "
             f"deaths in {study['exposure']:,.0f} years lived. The ratio is actual over expected "
-            "deaths, at the reference population's rates: under 100%, members live longer. At a "
+            "deaths, at the rates of the reference population or of the scheme's expected table: under 100%, members live longer. At a "
             "credibility of 100%, a ratio is within 5% of the truth nine times in ten.",
             Table(rows.filter(~pl.col("dimension").is_in(FINE_DIMENSIONS)), columns),
         ]
@@ -206,9 +209,8 @@ def parameters(selection: Selection) -> Panel:
     """The fitted ratios to the reference's death rates, at three ages."""
 
     def at(age: int) -> Column:
-        [power] = fade(np.array([age]))
-
         def cell(row: Row) -> str:
+            power = 1 if row.get("multiplier") else fade(np.array([age]))[0]
             if row["is_baseline"]:
                 return "1"
             ratio, lower, upper = (row[name] ** power for name in ("ratio", "lower_95", "upper_95"))
@@ -223,9 +225,9 @@ def parameters(selection: Selection) -> Panel:
         "scheme_parameters",
         partial(Table, columns=columns),
         "No basis was fitted: the scheme is on its reference's mortality, or a finding says why.",
-        "A member's death rate is the reference population's, times the figure for their sex and the "
+        "A member's death rate is the expected one, times the figure for their sex and the "
         "figure for their level of each factor. A factor's largest level is its baseline, at 1. The "
-        f"figures fade to 1 by age {FADE_AGES[1]}. In brackets are 95% intervals.",
+        f"figures of a fit fade to 1 by age {FADE_AGES[1]}. In brackets are 95% intervals.",
     )
 
 
@@ -238,7 +240,7 @@ def _basis(selection: Selection, row: Row) -> Facts:
             "Product": "Each member's own",
             "Interest": words.full("curve", row["curve"]),
             "Scenario": words.full("scenario", row["scenario"]),
-            "Mortality": LEVELS.get(row["mortality"]) or row["mortality"],
+            "Mortality": LEVELS.get(row["mortality"]) or from_code(row["mortality"]),
             "Model": f"{words.full('model', row['model'])}, for {row['reference']}",
         }
     )

@@ -1,6 +1,5 @@
 select
-    factor,
-    term,
+    * exclude (scheme, estimate, std_error),
     std_error = 0 as is_baseline,
     exp(estimate) as ratio,
     exp(estimate - 1.96 * std_error) as lower_95,

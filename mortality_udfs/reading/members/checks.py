@@ -22,7 +22,7 @@ REPORTING_WINDOWS = (30, 61, 91, 182, 365)
 COMPARISON_DAYS = 3 * 365
 SEASONAL_LOW = 0.75
 """No season has fewer deaths than this share of the yearly mean."""
-SHORTFALL_SDS = 2.5
+SHORTFALL_SDS, FEWEST_EXPECTED = 3.0, 8
 
 BIRTH, ENTRY, EXIT = pl.col("birth_date"), pl.col("entry_date"), pl.col("exit_date")
 ALIVE, DEAD = pl.col("status") == "alive", pl.col("status") == "dead"
@@ -116,7 +116,7 @@ def suspicious_records(
     members: pl.DataFrame, study: tuple[date, date], day: date
 ) -> Iterator[Finding]:
     """Warnings about one scheme that is valued on `day`."""
-    yield from _birth_heaps(members)
+    yield from _birth_heaps(members.filter("is_birth_known"))
     yield from _late_deaths(members, *study)
     for code, condition, message in (
         (
@@ -176,7 +176,8 @@ def _late_deaths(members: pl.DataFrame, start: date, end: date) -> Iterator[Find
         expected = lived * earlier_deaths / earlier_lived
         # On the scale of square roots a Poisson count has a standard deviation of a half.
         shortfall = 2 * (expected**0.5 - (deaths + 0.5) ** 0.5) / (1 + lived / earlier_lived) ** 0.5
-        if deaths < SEASONAL_LOW * expected and shortfall > SHORTFALL_SDS:
+        is_few = expected >= FEWEST_EXPECTED and deaths < SEASONAL_LOW * expected
+        if is_few and shortfall > SHORTFALL_SDS:
             message = (
                 f"The last {days} days of the study have {counted(deaths, 'death')}, where the years "
                 f"before suggest {expected:,.0f}. Deaths that are reported late make mortality look "

@@ -1,6 +1,7 @@
 """Rating factors -> risk groups: one for each sex and combination of levels that occurs."""
 
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 import polars as pl
@@ -9,6 +10,7 @@ from mortality_udfs.errors import InputError
 from mortality_udfs.findings import Finding
 from mortality_udfs.reading.layout.labels import clean_name, is_date, usual_spellings
 from mortality_udfs.reading.members.checks import flag
+from mortality_udfs.reading.members.exits import one_sided_levels
 from mortality_udfs.reading.members.records import FACTOR
 
 PENSION_BAND = "pension_band"
@@ -21,7 +23,7 @@ FEWEST_A_LEVEL = 2
 
 
 def assign_groups(
-    scheme: str, members: pl.DataFrame, factors: Sequence[str]
+    scheme: str, members: pl.DataFrame, factors: Sequence[str], last_day: date
 ) -> tuple[pl.DataFrame, pl.DataFrame, list[Finding]]:
     """The members with `risk_group` and `spouse_group`, the groups, and what was noticed.
 
@@ -30,18 +32,22 @@ def assign_groups(
     place = f"mortality_schemes.{scheme}.factors"
     findings: list[Finding] = []
     factors = list(dict.fromkeys(factors))
-    columns = [FACTOR + factor for factor in factors]
-    for factor, column in zip(factors, columns, strict=True):
+    for factor in factors.copy():
+        column = FACTOR + factor
         if factor in DIMENSIONS:
             raise InputError(f"{place} cannot hold '{factor}', which is always shown. Remove it.")
         if column in members.columns and members[column].count():
             members = members.with_columns(_levels(place, factor, members))
+            if one_sided := list(one_sided_levels(members, factor, column, last_day)):
+                findings += one_sided
+                factors.remove(factor)
         elif factor == PENSION_BAND:
             bands, note = _pension_bands(scheme, members["pension"])
             members = members.with_columns(bands.alias(column))
             findings.append(note)
         else:
             raise InputError(f"{place}: the members have no column '{factor}'. Correct the name.")
+    columns = [FACTOR + factor for factor in factors]
     spouses = members.drop_nulls("spouse_sex").select(pl.col("spouse_sex").alias("sex"), *columns)
     groups = pl.concat([members.select("sex", *columns), spouses]).unique().sort(pl.all())
     if len(groups) > MAX_GROUPS:
@@ -69,7 +75,7 @@ def assign_groups(
 def _levels(place: str, factor: str, members: pl.DataFrame) -> pl.Series:
     """The factor's column, with one spelling for each level. Levels are published, so few may be."""
     cells = members[FACTOR + factor]
-    message = f"{factor} is empty. Fill it in, with a level such as 'unknown' if need be."
+    message = f"{factor} is empty. Give the level that the member has, or had while alive."
     for finding in flag(members, pl.col(cells.name).is_null(), "error", "missing_value", message):
         raise InputError(str(finding))
     spellings = usual_spellings(cells.value_counts().iter_rows())

@@ -27,6 +27,9 @@ from mortality_udfs.settings import Settings
 from mortality_udfs.settings.schemes import SchemeOptions
 
 MAX_SCHEMES = 1000
+NO_TERMS = pl.Schema(
+    {"product": pl.String(), "escalation": pl.Float64(), "start_age": pl.Float64()}
+).to_frame()
 
 
 def read_schemes(
@@ -34,10 +37,12 @@ def read_schemes(
     settings: Settings,
     populations: Collection[str],
     products: Collection[str],
+    terms: pl.DataFrame = NO_TERMS,
 ) -> Membership:
     """Read a folder, which may be absent, or the rows of the model `settings.members`.
 
-    Whatever is wrong is returned as a finding of severity `error`, and never raised.
+    `terms` has the `escalation` and `start_age` of each `product`. Whatever is wrong is returned as
+    a finding of severity `error`, and never raised.
     """
     findings = Findings()
     factors = {factor for options in settings.schemes.values() for factor in options.factors}
@@ -54,7 +59,9 @@ def read_schemes(
             with _private(f"model {settings.members}"):
                 frames.append(_read_frame(given, settings.members, factors, products, findings))
         with _private("The members"):
-            schemes = _schemes(frames, settings.schemes, populations, products, findings.rows)
+            schemes = _schemes(
+                frames, settings.schemes, populations, products, terms, findings.rows
+            )
     except InputError as error:
         findings.add("error", "unreadable_members", str(error))
     if any(finding.severity == "error" for finding in findings.rows):
@@ -135,6 +142,7 @@ def _schemes(
     options: Mapping[str, SchemeOptions],
     populations: Collection[str],
     products: Collection[str],
+    terms: pl.DataFrame,
     findings: list[Finding],
 ) -> list[Scheme]:
     by_name: dict[str, pl.DataFrame] = {}
@@ -163,7 +171,7 @@ def _schemes(
     schemes = []
     for name, members in sorted(by_name.items()):
         given = options.get(name, SchemeOptions())
-        scheme, noticed = settle_scheme(name, members, given, populations, products)
+        scheme, noticed = settle_scheme(name, members, given, populations, products, terms)
         schemes.append(scheme)
         findings += noticed
     return schemes

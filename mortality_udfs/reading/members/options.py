@@ -24,6 +24,7 @@ Column = Literal[
     "pension_start",
     "lump_sum",
     "last_status",
+    "entry_age",
 ]
 Status = Literal["alive", "active", "deferred", "pensioner", "dependant", "dead", "left"]
 LIVING = ("alive", "active", "deferred", "pensioner", "dependant")
@@ -49,3 +50,7 @@ class MemberOptions(Options):
     columns: dict[str, Annotated[Literal[Column, "ignore"], WrapValidator(_or_tranche)]] = {}
     sex_codes: dict[str, Literal["female", "male"]] = {}
     status_codes: dict[str, Status] = {}
+    status: Status | None = None
+    """Of every row, in a file with no such column."""
+    amounts: Literal["yearly", "monthly", "weekly"] | None = None
+    entry_ages: Literal["exact", "nearest", "last", "next"] | None = None

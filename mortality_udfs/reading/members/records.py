@@ -1,16 +1,17 @@
 """One table of a member file -> typed records."""
 
+import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import polars as pl
 
-from mortality_udfs.reading.files.sources import Source
+from mortality_udfs.reading.files.sources import Source, counted
 from mortality_udfs.reading.files.tables import NOTE, Table, refuse_spills, squeezed
 from mortality_udfs.reading.layout.labels import clean_name, parse_sex, plain
 from mortality_udfs.reading.layout.numbers import read_numbers
 from mortality_udfs.reading.members.dates import read_dates
-from mortality_udfs.reading.members.options import LIVING, Column, MemberOptions
+from mortality_udfs.reading.members.options import IN_PAYMENT, LIVING, Column, MemberOptions
 from mortality_udfs.reading.members.tranches import find_wide_columns, one_row_a_tranche
 from mortality_udfs.reading.members.unread import CURRENCY, report_unread
 from mortality_udfs.reading.members.vocabulary import (
@@ -20,6 +21,7 @@ from mortality_udfs.reading.members.vocabulary import (
     find_columns,
 )
 from mortality_udfs.reading.options import choose, fill_in
+from mortality_udfs.settings.ranges import MAX_AGE
 
 DATES = (
     "entry_date",
@@ -31,8 +33,22 @@ DATES = (
 )
 """In the order in which they are read: a two-digit year takes its century from an earlier one."""
 TEXTS = ("scheme", "member", "sex", "status", "product", "spouse_sex", "last_status")
-NUMBERS: tuple[Column, ...] = ("pension", "survivor_share", "lump_sum", "retirement_age")
-MAY_BE_FACTORS = ("product", "retirement_age", "pension_start", "lump_sum", "last_status")
+NUMBERS: tuple[Column, ...] = (
+    "pension",
+    "survivor_share",
+    "lump_sum",
+    "retirement_age",
+    "entry_age",
+)
+MAY_BE_FACTORS = (
+    "product",
+    "retirement_age",
+    "pension_start",
+    "lump_sum",
+    "last_status",
+    "entry_age",
+)
+PERIODS = {"yearly": 1.0, "monthly": 12.0, "weekly": 365.25 / 7}
 FACTOR = "factor "
 """Starts the name of a rating factor's column."""
 
@@ -53,6 +69,8 @@ def read_records(
     _require_columns(source, table, keys)
     if "product" in keys and _is_own_label(table, keys["product"], products):
         del keys["product"]
+    if "birth_date" in keys:
+        keys.pop("entry_age", None)
     wide = find_wide_columns(source, table, keys.values(), products)
     used = {*keys.values(), *wide.values()}
     named = {table.column(name) for name in (*factors, *source.options.columns)}
@@ -69,7 +87,10 @@ def read_records(
     )
     if "scheme" in keys and (unnamed := rows.filter(pl.col("scheme").is_null())).height:
         raise source.error("scheme is empty. Fill it in.", unnamed["line"][0])
-    rows = read_dates(source, rows, list(DATES))
+    rows = _with_births(source, read_dates(source, rows, list(DATES)), "entry_age" in keys)
+    pensions = [key for (amount, _), key in wide.items() if amount == "pension"]
+    headings = [table.headings[key] for key in (keys.get("pension"), *pensions) if key]
+    rows = rows.with_columns(pl.col("pension", *pensions) * _payments_a_year(source, headings))
     names = rows["scheme"].drop_nulls().unique()
     sex, spouse_sex = (_sexes(source, rows, name) for name in ("sex", "spouse_sex"))
     status = _statuses(source, rows, table.headings.get(keys.get("status", "")))
@@ -87,7 +108,64 @@ def read_records(
         .then(last_status)
         .otherwise(pl.lit("alive")),
     )
+    if "exit_date" in keys:
+        rows = _without_leaving_service(source, rows, table.headings[keys["exit_date"]])
     return one_row_a_tranche(source, rows.drop("last_status"), wide)
+
+
+def _payments_a_year(source: Source[MemberOptions], headings: list[str]) -> float:
+    for heading in headings:
+        if not source.options.amounts and re.search("(?i)month|week", heading):
+            message = f"The heading '{heading}' suggests another period, but is read as yearly."
+            remedy = source.remedy(amounts=choose(list(PERIODS)))
+            source.report("warning", "amounts_period", f"{message} {remedy}")
+    return PERIODS[source.options.amounts or "yearly"]
+
+
+def _with_births(source: Source[MemberOptions], rows: pl.DataFrame, has_ages: bool) -> pl.DataFrame:
+    """A policy file gives the age at entry in place of a date of birth."""
+    age = pl.col("entry_age")
+    if has_ages:
+        if not (wrong := rows.filter(~age.is_between(0, MAX_AGE).fill_null(False))).is_empty():
+            raise source.error(
+                f"entry_age is not from 0 to {MAX_AGE}. Correct it.", wrong["line"][0]
+            )
+        if not source.options.entry_ages and rows.select((age == age.round()).all()).item():
+            message = (
+                "Whole ages at entry are read as ages nearest birthday. Ages last birthday would "
+                "make the liability about 1.5% smaller. Set entry_ages in the file's entry."
+            )
+            source.report("warning", "age_basis_assumed", message)
+        exact = age + {"last": 0.5, "next": -0.5}.get(source.options.entry_ages or "", 0)
+        months = (12 * exact.clip(0)).round().cast(pl.Int64)
+        rows = rows.with_columns(
+            birth_date=pl.col("entry_date").dt.offset_by(pl.format("-{}mo", months))
+        )
+    return rows.drop("entry_age").with_columns(is_birth_known=not has_ages)
+
+
+def _without_leaving_service(
+    source: Source[MemberOptions], rows: pl.DataFrame, heading: str
+) -> pl.DataFrame:
+    """A deferred member's date of leaving is that of leaving service, and ends no exposure.
+
+    Under a heading such as "date left", the same holds for pensioners, and beside a date of death.
+    """
+    statuses = ["deferred", *(IN_PAYMENT if re.search("(?i)left|leav|termin", heading) else ())]
+    left, death = pl.col("exit_date"), pl.col("death_date")
+    last_day = pl.max_horizontal(left, death, "entry_date").max()
+    is_living = (pl.col("status") == "alive") & pl.col("living_status").is_in(statuses)
+    stayed = rows.filter(is_living & (left < last_day))
+    if stayed.is_empty():
+        return rows
+    message = (
+        f"{counted(len(stayed), 'row')} of deferred members or pensioners {'has' if len(stayed) == 1 else 'have'} "
+        f"a date under '{heading}'. It is taken as the day of leaving service, and they stay in the "
+        "study. If they left the scheme, make the status left; if not, empty the date."
+    )
+    source.report("warning", "left_service", message, stayed["line"][0])
+    is_service = (is_living & (left < last_day)) | ((pl.col("status") == "dead") & (left < death))
+    return rows.with_columns(pl.when(is_service).then(None).otherwise(left).alias("exit_date"))
 
 
 def _is_own_label(table: Table, key: str, products: Collection[str]) -> bool:
@@ -100,12 +178,19 @@ def _require_columns(source: Source[MemberOptions], table: Table, keys: dict[Col
     present = set(map(str, keys))
     if source.options.sex:
         present.add("sex")
-    if "death_date" in keys:
+    if "death_date" in keys or source.options.status:
         present.add("status")
-    for name in ("sex", "birth_date", "entry_date", "status"):
-        if name not in present:
-            cause = f"there is no column {name}. Add it, or say which column holds it."
-            raise source.error(cause, table.line, columns={fill_in("its heading"): name})
+    if "entry_age" in keys:
+        present.add("birth_date")
+    missing = [
+        name for name in ("sex", "birth_date", "entry_date", "status") if name not in present
+    ]
+    if missing:
+        cause = f"there is no column {' or '.join(missing)}. Add it, or say which column holds it."
+        if "status" in missing:
+            cause += " If all are alive, give the entry `status: alive`."
+        columns = {fill_in(f"the heading of {name}"): name for name in missing}
+        raise source.error(cause, table.line, columns=columns)
 
 
 def _without_notes(source: Source[MemberOptions], table: Table, used: set[str]) -> pl.DataFrame:
@@ -192,8 +277,8 @@ def _statuses(
             pl.when(pl.col("death_date").is_not_null())
             .then(pl.lit("dead"))
             .when(pl.col("exit_date").is_not_null())
-            .then(pl.lit("left"))
-            .otherwise(pl.lit("alive"))
+            .then(pl.lit(source.options.status or "left"))
+            .otherwise(pl.lit(source.options.status or "alive"))
         )
     words = STATUS_WORDS | (FLAG_WORDS if squeezed(heading) in DEATH_FLAGS else {})
     codes = {plain(code): status for code, status in source.options.status_codes.items()}

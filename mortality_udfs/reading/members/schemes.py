@@ -8,7 +8,7 @@ import polars as pl
 
 from mortality_udfs.errors import InputError, suggest
 from mortality_udfs.findings import Finding
-from mortality_udfs.reading.members import checks
+from mortality_udfs.reading.members import amounts, checks, exits
 from mortality_udfs.reading.members.checks import (
     ALIVE,
     BIRTH,
@@ -22,14 +22,14 @@ from mortality_udfs.reading.members.checks import (
     flag,
 )
 from mortality_udfs.reading.members.factors import PENSION_BAND, assign_groups
+from mortality_udfs.reading.members.options import IN_PAYMENT
 from mortality_udfs.reading.members.records import FACTOR
 from mortality_udfs.reading.members.spells import one_row_a_spell
 from mortality_udfs.settings.schemes import SchemeOptions, Spouses
 
 DEFAULT_PRODUCT = "life_due"
 IS_OWED = (pl.col("pension") > 0) | (pl.col("lump_sum") > 0)
-ZEROED_SHARE = 0.1
-"""If this many more of the dead than of the living have a pension of 0, it was erased at death."""
+NEVER = date(9999, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -66,37 +66,64 @@ def settle_scheme(
     given: SchemeOptions,
     populations: Collection[str],
     products: Collection[str],
+    terms: pl.DataFrame,
 ) -> tuple[Scheme, list[Finding]]:
     """Raises InputError for an option that the members or the project cannot meet."""
     place = f"mortality_schemes.{name}"
     dates = _dates(place, records, given)
-    records = records.with_columns(is_valued=_is_valued(dates["valuation_date"]))
+    day, last_day = dates["valuation_date"], dates["study_end"]
+    product = _default_product(place, records, given, products)
+    records = records.with_columns(
+        pl.col("product").fill_null(pl.lit(product, pl.String)),
+        is_valued=_is_valued(day),
+        stated_pension="pension",
+    ).join(terms, on="product", how="left", maintain_order="left")
+    records = amounts.uprate(place, records, given.past_increases, day)
+    records = records.with_columns(paid_from=_paid_from(day)).drop("escalation", "start_age")
     members = _with_spouses(one_row_a_spell(records), given.spouses)
-    findings = list(
-        checks.suspicious_records(
-            members, (dates["study_start"], dates["study_end"]), dates["valuation_date"]
-        )
-    )
-    findings += _unvaluable(records, dates["valuation_date"], products)
-    findings += _valuation_notes(name, members, given, dates["valuation_date"])
+
+    findings = [
+        *checks.suspicious_records(members, (dates["study_start"], last_day), day),
+        *_unvaluable(records, day, products),
+        *_valuation_notes(name, members, given, day),
+        *exits.deaths_as_leavers(members, last_day),
+    ]
     has_pensions = bool((members["pension"] > 0).any())
-    lost = list(_lost_pensions(members)) if has_pensions else []
-    has_amounts = has_pensions and not lost
+    if has_pensions:
+        findings += amounts.review_amounts(members, day, given.past_increases is not None)
+    untrusted = [finding for finding in findings if finding.code in amounts.UNTRUSTED]
+    has_amounts = has_pensions and not untrusted
     makes_bands = PENSION_BAND in given.factors and not _has_column(members, FACTOR + PENSION_BAND)
     if not has_amounts and (given.weight == "amounts" or makes_bands):
-        cause = lost[0] if lost else "The members have no pensions."
+        cause = untrusted[0] if untrusted else "The members have no pensions."
         raise InputError(f"{place}: `weight: amounts` and pension_band need every pension. {cause}")
-    product = _default_product(place, records, given, products)
     options = given.model_copy(
         update=dates
         | {"reference": _reference(place, given, populations), "product": product}
         | {"weight": given.weight or ("amounts" if has_amounts else "lives")}
     )
-    members, groups, noted = assign_groups(name, members, given.factors)
+    members, groups, noted = assign_groups(name, members, given.factors, last_day)
     scheme = Scheme(
         name, options, members, groups, has_amounts, _tranches(records, members, options)
     )
-    return scheme, [*findings, *lost, *noted]
+    return scheme, [*findings, *noted]
+
+
+def _paid_from(day: date) -> pl.Expr:
+    """The day on which a row's deferment ends, for the study; the entry if it had none."""
+    age = pl.coalesce(pl.col("retirement_age").clip(0, 200), "start_age")
+    at_age = BIRTH + pl.duration(days=(age * checks.DAYS_A_YEAR).round())
+    status = pl.col("living_status")
+    retired_early = status.is_in(IN_PAYMENT) & (at_age > pl.min_horizontal(EXIT, day))
+    waits_on = (status == "deferred") & (ALIVE | at_age.is_null())
+    by_age = (
+        pl.when(retired_early | IS_DEPENDANT)
+        .then(None)
+        .when(waits_on)
+        .then(NEVER)
+        .otherwise(at_age)
+    )
+    return pl.coalesce("pension_start", by_age, ENTRY)
 
 
 def _is_valued(day: date) -> pl.Expr:
@@ -133,7 +160,6 @@ def _tranches(records: pl.DataFrame, members: pl.DataFrame, options: SchemeOptio
     )
     return rows.sort("life", maintain_order=True).with_columns(
         pl.col("life").cast(pl.Int32),
-        pl.col("product").fill_null(pl.lit(options.product, pl.String)),
         pl.when(age.is_between(*checks.RETIREMENT_AGES)).then(age),
         pl.when(pl.col("spouse_chance") > 0).then(SHARE.fill_null(assumed_share)),
     )
@@ -238,16 +264,3 @@ def _valuation_notes(
             "alive then are valued as if they still were. Use a later file, or an earlier date."
         )
         yield Finding("warning", "stale_members", message, file)
-
-
-def _lost_pensions(members: pl.DataFrame) -> Iterator[Finding]:
-    """Systems often erase a pension at death, which would make mortality by amounts look light."""
-    pension = pl.col("pension")
-    is_zero = pension == 0
-    erased = is_zero.filter(DEAD).mean() > is_zero.filter(ALIVE).mean() + ZEROED_SHARE
-    message = (
-        "The pension of a member who died or left is empty or was set to 0, so mortality is "
-        "measured by lives alone. Give the last pension of each."
-    )
-    lost = ~ALIVE & (pension.is_null() | (is_zero & erased))
-    return flag(members, lost, "warning", "pension_missing", message)

@@ -45,14 +45,17 @@ def find_spells(records: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding]]:
 
 
 def one_row_a_spell(records: pl.DataFrame) -> pl.DataFrame:
-    """With the spell's whole pension, which is null if a part is, and its largest share."""
+    """With the spell's whole pension, which is null if a part is, its largest share and first start."""
     if (records["row"] == records["spell"]).all():
         return records
     pension = pl.col("pension")
     totals = records.group_by("spell").agg(
-        pension.sum(), SHARE.max(), is_whole=pension.is_not_null().all()
+        pl.col("pension", "stated_pension", "lump_sum").sum(),
+        SHARE.max(),
+        pl.col("paid_from").min(),
+        is_whole=pension.is_not_null().all(),
     )
-    first_rows = records.filter(ROW == SPELL).drop("pension", "survivor_share")
+    first_rows = records.filter(ROW == SPELL).drop(totals.columns[1:-1])
     spells = first_rows.join(totals, on="spell", maintain_order="left")
     return spells.with_columns(pl.when("is_whole").then(pension)).drop("is_whole")
 

@@ -18,7 +18,7 @@ ROWS_SAMPLED = 2000
 _SPOUSE = re.compile("spouse|partner|widow|survivor|dependant|reversion")
 _BENEFIT = re.compile(
     r"pension|annuit|benefit|amount|lump|tranche|increase|escalat|index|inflat|reval|guarant|retire"
-    r"|bridg|supplement|excess|commut|accru|frequenc|bonus|defer|payment"
+    r"|bridg|supplement|excess|commut|accru|frequenc|bonus|defer|payment|assured|policy count"
     r"|\b(?:gmp|pcls|avcs?|cash|nra|npa|nrd|lpi|cpi|rpi|cola|term|cap|floor|pen)\b|\b(?:pre|post) \d"
 )
 _NO_AMOUNT = re.compile(

@@ -17,6 +17,7 @@ _HEADINGS: dict[Column, str] = {
     "sex": "gender sexe sexo geschlecht kön køn",
     "birth_date": "dob dateofbirth birth born birthday geburtsdatum datedenaissance",
     "entry_date": "entry dateofentry entered startdate joined datejoined joindate commencementdate",
+    "entry_age": "ageatentry issueage ageatissue",
     "exit_date": "exit dateofexit enddate dateleft dateofleaving leavingdate terminationdate",
     "death_date": "dod dateofdeath",
     "status": " ".join(("memberstatus", "vitalstatus", *DEATH_FLAGS)),
@@ -31,6 +32,8 @@ _HEADINGS: dict[Column, str] = {
     "lump_sum": "lumpsumamount",
     "last_status": "previousstatus formerstatus statusatexit statusatdeath",
 }
+_ISSUE_DATES = ("issuedate", "dateofissue")
+"""These serve as entry_date where no column does."""
 _COLUMNS = {
     word: name for name, words in _HEADINGS.items() for word in (squeezed(name), *words.split())
 }
@@ -53,7 +56,8 @@ FLAG_WORDS: dict[str, Status] = {
 
 def is_member_header(cells: Sequence[str], options: MemberOptions) -> bool:
     """Whether a row names a date and one more column. A member's own row can name no date."""
-    known = _COLUMNS | {squeezed(text): name for text, name in options.columns.items()}
+    known: dict[str, str] = {**_COLUMNS} | dict.fromkeys(_ISSUE_DATES, "entry_date")
+    known |= {squeezed(text): name for text, name in options.columns.items()}
     names = {known.get(squeezed(cell)) for cell in cells} - {None}
     return len(names) > 1 and bool(names & {"birth_date", "entry_date", "exit_date"})
 
@@ -66,6 +70,9 @@ def find_columns(source: Source[MemberOptions], table: Table) -> dict[Column, st
         name = named.get(key) or _COLUMNS.get(squeezed(heading))
         if name is not None and name != "ignore" and not names_a_tranche(name):
             candidates.setdefault(name, []).append(key)
+    issued = [key for key, text in table.headings.items() if squeezed(text) in _ISSUE_DATES]
+    if issued and issued[0] not in named:
+        candidates.setdefault("entry_date", issued)
     found = {}
     for name, keys in candidates.items():
         chosen = (

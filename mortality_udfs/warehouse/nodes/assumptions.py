@@ -15,7 +15,7 @@ from mortality_udfs.assumptions.basis import Assumptions
 from mortality_udfs.assumptions.loading import load_assumptions
 from mortality_udfs.assumptions.scenarios import LARGEST_AGE_RATING
 from mortality_udfs.assumptions.tables import BaseTable, Scale
-from mortality_udfs.errors import MortalityError
+from mortality_udfs.errors import InputError, MortalityError, suggest
 from mortality_udfs.forecast.pricing import benefits_by_age
 from mortality_udfs.settings import Settings
 from mortality_udfs.warehouse.runtime.dbt_context import project_folder
@@ -46,7 +46,10 @@ LISTS = {
         ("name", "base_table", "improvement_scale", "deferred_base_table"), TEXT
     )
     | {"mortality_multiplier": NUMBER, "rate_shift": NUMBER, "age_rating": INTEGER}
-    | {"inflation_shift": NUMBER},
+    | {"inflation_shift": NUMBER, "model": TEXT, "young_base_table": TEXT, "varies_by": TEXT},
+    "rules": dict.fromkeys(("name", "sex", "status", "base_table", "improvement_scale"), TEXT)
+    | dict.fromkeys(("deferred_base_table", "young_base_table"), TEXT)
+    | {"mortality_multiplier": NUMBER, "age_rating": INTEGER},
     "base_tables": dict.fromkeys(("name", "population", "sex", "given_age_basis"), TEXT)
     | dict.fromkeys(("base_year", "duration", "first_age"), INTEGER)
     | {"death_probabilities": NUMBERS},
@@ -65,6 +68,7 @@ def read_assumptions(settings: Settings) -> pa.Table:
     """A problem is returned, not raised: SQL reports it without a traceback."""
     try:
         found = load_assumptions(project_folder() / "assumptions", settings.files)
+        _check_names(found, settings)
     except MortalityError as error:
         return pa.Table.from_pylist([{"severity": "error", "message": str(error)}], SCHEMA)
     row = {
@@ -74,13 +78,35 @@ def read_assumptions(settings: Settings) -> pa.Table:
         "schedules": list(_schedules(found)),
         "inflation": [vars(curve) for curve in found.inflation],
         "curves": [vars(c) | {"discount_factors": c.discount_factors()} for c in found.curves],
-        "scenarios": [vars(scenario) for scenario in found.scenarios],
+        "scenarios": [vars(each) | {"varies_by": each.varies_by} for each in found.scenarios],
+        "rules": [vars(row) for scenario in found.scenarios for row in scenario.rows],
         "base_tables": [row for table in found.base_tables for row in _table_rows(table)],
         "scales": [row for scale in found.scales for row in _scale_rows(scale)],
         "findings": [vars(finding) for finding in found.findings],
         "files": [{"file": file, "sha256": sha256} for file, sha256 in found.files],
     }
     return pa.Table.from_pylist([row], SCHEMA)
+
+
+def _check_names(found: Assumptions, settings: Settings) -> None:
+    """Scenarios name models, and schemes name scenarios."""
+    scenarios = {scenario.name: scenario for scenario in found.scenarios}
+    for name, scenario in scenarios.items():
+        if scenario.model not in (None, *settings.models):
+            raise InputError(
+                f"The scenario '{name}' names the model '{scenario.model}', which is not in "
+                f"mortality_models. {suggest(str(scenario.model), list(settings.models))}"
+            )
+    tabled = [name for name, each in scenarios.items() if all(row.base_table for row in each.rows)]
+    for name, options in settings.schemes.items():
+        if options.expected not in (None, *tabled):
+            advice = (
+                suggest(str(options.expected), tabled) if tabled else "Add one to scenarios.csv."
+            )
+            raise InputError(
+                f"mortality_schemes.{name}.expected must be a scenario with a base_table on every "
+                f"row, and cannot be '{options.expected}'. {advice}"
+            )
 
 
 def _schedules(found: Assumptions) -> Iterator[dict[str, Any]]:

@@ -2,13 +2,16 @@
 
 import itertools
 from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 import numpy as np
 import polars as pl
 import pyarrow as pa
 
+from mortality_udfs.assumptions.basis import Assumptions
 from mortality_udfs.reading.members import Membership, Scheme, read_schemes
+from mortality_udfs.reading.members.folder import NO_TERMS
 from mortality_udfs.scheme import demo
 from mortality_udfs.scheme.review import WITHHELD, review_benefits
 from mortality_udfs.settings import Settings
@@ -18,11 +21,11 @@ from mortality_udfs.warehouse.runtime.tables import FINDINGS, INTEGER, NUMBER, T
 
 DATE = pa.date32()
 MEMBER = pa.schema(
-    dict.fromkeys(("member", "status", "living_status"), TEXT)
+    dict.fromkeys(("member", "sex", "status", "living_status"), TEXT)
     | dict.fromkeys(("risk_group", "spouse_group"), INTEGER)
     | dict.fromkeys(("birth_date", "entry_date", "exit_date", "spouse_birth_date"), DATE)
     | dict.fromkeys(("pension", "spouse_chance", "assumed_age_gap"), NUMBER)
-    | {"is_valued": pa.bool_()}
+    | {"is_valued": pa.bool_(), "paid_from": DATE}
 )
 TRANCHE = pa.schema(
     {"life": INTEGER, "product": TEXT, "pension_start": DATE}
@@ -53,15 +56,18 @@ def read_members(
     own = {
         name: o for name, o in settings.schemes.items() if not may_be_demo or name not in demo.NAMES
     }
-    found = read_schemes(given, settings.model_copy(update={"schemes": own}), populations, products)
+    assumptions = read_state(stg_assumptions)
+    read = partial(
+        read_schemes, populations=populations, products=products, terms=_terms(assumptions)
+    )
+    found = read(given, settings.model_copy(update={"schemes": own}))
     is_demo = may_be_demo and found == Membership((), ())
     if is_demo:
-        found = _demo_scheme(settings, rates, populations, products)
+        found = _demo_scheme(settings, rates, populations, assumptions)
     elif own != settings.schemes:
-        found = read_schemes(given, settings, populations, products)
+        found = read(given, settings)
     errors = [finding for finding in found.findings if finding.severity == "error"]
     rows: list[dict[str, Any]] = [{"severity": "error", "message": str(each)} for each in errors]
-    assumptions = read_state(stg_assumptions)
     reviews = [
         list(review_benefits(s, demo.assumptions(assumptions, s.name) if is_demo else assumptions))
         for s in found.schemes
@@ -81,14 +87,21 @@ def read_members(
 
 
 def _demo_scheme(
-    settings: Settings, rates: Any, populations: Collection[str], products: list[str]
+    settings: Settings, rates: Any, populations: Collection[str], given: Assumptions
 ) -> Membership:
     """The demo's simulated members, read like anyone's."""
     cells = rates.pl().filter(population=demo.REFERENCE)
-    options = demo.options(settings.schemes, products)
+    options = demo.options(settings.schemes, [product.name for product in given.products])
     own = settings.model_copy(update={"members": demo.PENSIONERS, "schemes": options})
-    known = [*products, *(product.name for product in demo.PRODUCTS)]
-    return read_schemes(demo.members(cells), own, populations, known)
+    terms = _terms(demo.assumptions(given, demo.TRANCHES))
+    return read_schemes(demo.members(cells), own, populations, terms["product"].to_list(), terms)
+
+
+def _terms(assumptions: Assumptions) -> pl.DataFrame:
+    rows = [
+        (product.name, product.escalation, product.start_age) for product in assumptions.products
+    ]
+    return pl.DataFrame(rows, NO_TERMS.schema, orient="row")
 
 
 def _scheme_row(scheme: Scheme, is_demo: bool, is_withheld: bool) -> pa.Table:

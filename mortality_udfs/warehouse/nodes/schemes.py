@@ -1,11 +1,12 @@
 """The model `value_schemes`: a row for each scheme, with its basis and values in lists."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import partial
 from typing import Any
 
 import numpy as np
+import polars as pl
 import pyarrow as pa
 
 from mortality_udfs.actuarial.life_table import LAST_AGE
@@ -16,6 +17,7 @@ from mortality_udfs.findings import Finding, Severity
 from mortality_udfs.forecast.bands import BANDS
 from mortality_udfs.forecast.paths import model_streams
 from mortality_udfs.forecast.pricing import QUANTILES
+from mortality_udfs.reading.members.options import LIVING
 from mortality_udfs.risk.run_off import run_off
 from mortality_udfs.scheme import demo, results
 from mortality_udfs.scheme import study as studies
@@ -23,6 +25,12 @@ from mortality_udfs.scheme.basis import Basis, RiskGroup
 from mortality_udfs.scheme.book import make_book
 from mortality_udfs.scheme.members import Members, read_members
 from mortality_udfs.scheme.reference import Reference
+from mortality_udfs.scheme.scenarios import Scheme, Valued
+from mortality_udfs.scheme.sensitivities import (
+    life_expectancies,
+    sensitivities,
+    single_discount_rates,
+)
 from mortality_udfs.scheme.study import Exposures, Study
 from mortality_udfs.scheme.valuation import Valuation, duration, present_value
 from mortality_udfs.settings import Settings
@@ -43,12 +51,22 @@ from mortality_udfs.warehouse.runtime.tables import (
 
 RISKS = ("sd_trend", "sd_estimation", "sd_chance")
 LISTS = {
-    "reference_rates": {"sex": TEXT, "year": INTEGER, "rates": NUMBERS},
-    "parameters": {"term": TEXT, "factor": TEXT, "estimate": NUMBER, "std_error": NUMBER},
+    "reference_rates": {"sex": TEXT, "status": TEXT, "is_deferment": pa.bool_()}
+    | {"year": INTEGER, "rates": NUMBERS},
+    "parameters": {"term": TEXT, "factor": TEXT, "estimate": NUMBER, "std_error": NUMBER}
+    | {"multiplier": NUMBER, "credibility": NUMBER},
     "life_tables": dict.fromkeys(("risk_group", "year", "first_age"), INTEGER)
     | {"death_rates": NUMBERS, "death_probabilities": NUMBERS},
     "liabilities": dict.fromkeys(("curve", "scenario", "reference", "model", "mortality"), TEXT)
-    | dict.fromkeys(("liability", "duration", *QUANTILES, *RISKS), NUMBER),
+    | dict.fromkeys(("liability", "duration", *QUANTILES, *RISKS, "single_discount_rate"), NUMBER),
+    "life_expectancy": {
+        "scenario": TEXT,
+        "sex": TEXT,
+        "age": INTEGER,
+        "life_expectancy_at_65": NUMBER,
+    },
+    "sensitivities": dict.fromkeys(("curve", "scenario", "sensitivity"), TEXT)
+    | dict.fromkeys(("liability", "change", "female_multiplier", "male_multiplier"), NUMBER),
     "parts": dict.fromkeys(("curve", "scenario", "status", "sex", "product", "beneficiary"), TEXT)
     | {"members": pa.int64()}
     | dict.fromkeys(("pensions", "liability", "duration"), NUMBER),
@@ -85,8 +103,8 @@ class _Task:
     is_demo: bool
     is_withheld: bool
     study: Study
-    fits: Mapping[str, StoredFit]
-    assumptions: Assumptions
+    fits: Mapping[str, Mapping[str, StoredFit]]
+    """By model and sex."""
     settings: Settings
 
 
@@ -111,27 +129,30 @@ def _jobs(node: Node, inputs: Inputs) -> Iterator[Job]:
         )
         is_reference = f"population = {literal(str(options.reference))}"
         references = _references(inputs, is_reference, {group.sex for group in groups})
-        headline = inputs.fits.filter(
-            f"{is_reference} and model = {literal(settings.headline_model)}"
-        )
-        fits = {fit.sex: fit for fit in read_fits(node.session, headline)}
+        fits = {}
+        for model in sorted(
+            {settings.headline_model, *filter(None, (s.model for s in stated.scenarios))}
+        ):
+            own = inputs.fits.filter(f"{is_reference} and model = {literal(model)}")
+            fits[model] = {fit.sex: fit for fit in read_fits(node.session, own)}
         study = Study(
             options,
             groups,
             _exposures(inputs.member_exposures.filter(is_own)),
             _members(inputs.read_members.filter(is_own), options, assumptions),
             references,
+            assumptions,
+            next((each for each in stated.scenarios if each.name == options.expected), None),
         )
         used = (
-            [fit.identity for fit in fits.values()],
+            [(model, fit.identity) for model, by_sex in fits.items() for fit in by_sex.values()],
+            settings.headline_model,
             settings.seed,
             settings.paths,
             settings.horizon,
         )
-        task = _Task(name, is_demo, is_withheld, study, fits, assumptions, settings)
-        yield Job(
-            fingerprint(name, is_demo, is_withheld, study, assumptions, used), partial(_rows, task)
-        )
+        task = _Task(name, is_demo, is_withheld, study, fits, settings)
+        yield Job(fingerprint(name, is_demo, is_withheld, study, used), partial(_rows, task))
 
 
 def _references(inputs: Inputs, is_reference: str, sexes: set[str]) -> dict[str, Reference]:
@@ -148,7 +169,10 @@ def _references(inputs: Inputs, is_reference: str, sexes: set[str]) -> dict[str,
 
 
 def _exposures(relation: Any) -> Exposures:
-    cells = relation.order("risk_group, year, age").pl()
+    cells = relation.order("risk_group, year, age, status, is_deferment").pl()
+    cells = cells.with_columns(
+        cells["status"].replace_strict(LIVING, range(len(LIVING)), return_dtype=pl.Int8)
+    )
     return Exposures(*(cells[field.name].to_numpy() for field in fields(Exposures)))
 
 
@@ -163,15 +187,18 @@ def _members(relation: Any, options: SchemeOptions, assumptions: Assumptions) ->
 
 
 def _rows(task: _Task) -> Iterator[Row]:
-    references = {
-        sex: replace(each, forecaster=task.fits[each.sex].load()) if each.sex in task.fits else each
-        for sex, each in task.study.references.items()
+    forecasters = {
+        model: {s: fit.load() for s, fit in fits.items()} for model, fits in task.fits.items()
     }
-    study = replace(task.study, references=references)
+    book = make_book(task.study.members, task.study.assumptions.products)
+    scheme = Scheme(task.study, book, forecasters, task.settings.headline_model)
+    expected = task.study.expected
+    study = scheme.study_for((expected and expected.model) or scheme.headline_model, True)
     lists: dict[str, list[dict[str, Any]]] = {name: [] for name in LISTS}
-    for sex, rates in study.reference_rates.items():
+    for (sex, status, is_deferment), rates in study.reference_rates.items():
         lists["reference_rates"] += [
-            {"sex": sex, "year": year, "rates": by_age}
+            {"sex": sex, "status": LIVING[status], "is_deferment": is_deferment}
+            | {"year": year, "rates": by_age}
             for year, by_age in zip(study.years, rates, strict=True)
         ]
     warnings = list(studies.review_reference(study))
@@ -186,7 +213,7 @@ def _rows(task: _Task) -> Iterator[Row]:
         lists["parameters"] = [] if basis is None else _parameters(basis)
         tables = studies.life_tables(study, basis, task.settings.horizon)
         lists["life_tables"] = [dict(zip(LISTS["life_tables"], t, strict=True)) for t in tables]
-    warnings += _add_values(lists, task, study, basis, has_basis)
+    warnings += _add_values(lists, task, scheme)
     severity: Severity = "info" if task.is_demo else "warning"
     findings = [
         Finding(severity, code, f"{task.name}: {message}", population=study.options.reference)
@@ -203,28 +230,26 @@ def _rows(task: _Task) -> Iterator[Row]:
 
 def _parameters(basis: Basis) -> list[dict[str, Any]]:
     factors = [factor for factor, _ in basis.terms]
-    columns = basis.term_names(), factors, basis.estimates, np.sqrt(np.diag(basis.covariance))
+    errors, none = np.sqrt(np.diag(basis.covariance)), [None] * len(factors)
+    adopted = (
+        (none, none) if basis.credibility is None else (np.exp(basis.estimates), basis.credibility)
+    )
+    columns = basis.term_names(), factors, basis.estimates, errors, *adopted
     return [dict(zip(LISTS["parameters"], row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def _add_values(
     lists: dict[str, list[dict[str, Any]]],
     task: _Task,
-    study: Study,
-    basis: Basis | None,
-    has_basis: bool,
+    scheme: Scheme,
 ) -> list[tuple[str, str]]:
     """Value each scenario that can be. Returns the warnings about the others."""
-    assumptions, failures = task.assumptions, dict[str, list[str]]()
-    book = make_book(study.members, assumptions.products)
-    if task.is_withheld or not book.benefits:
+    failures: dict[str, list[str]] = {}
+    if task.is_withheld or not scheme.book.benefits:
         return []
-    for scenario in assumptions.scenarios:
-        if not has_basis and scenario.base_table is None:
-            continue
+    for scenario in task.study.assumptions.scenarios:
         try:
-            valuation = studies.value_scenario(study, book, basis, assumptions, scenario)
-            found = _scenario_lists(valuation, task, scenario)
+            found = _scenario_lists(scheme.value(scenario), task, scenario)
         except NotApplicable as error:
             failures.setdefault(str(error), []).append(scenario.name)
             continue
@@ -240,27 +265,37 @@ def _add_values(
 
 
 def _scenario_lists(
-    valuation: Valuation, task: _Task, scenario: Scenario
+    valued: Valued, task: _Task, scenario: Scenario
 ) -> dict[str, list[dict[str, Any]]]:
-    settings, options = task.settings, task.study.options
-    curves = [curve.name for curve in task.assumptions.curves]
-    discount, by_month = task.assumptions.discount_factors(scenario), valuation.expected.by_month
-    streams = model_streams(settings.seed, settings.headline_model, settings.paths)
-    risks = run_off(valuation, discount, streams)
-    by_curve = {
+    settings, options, assumptions = task.settings, task.study.options, task.study.assumptions
+    valuation, curves = valued.valuation, [curve.name for curve in assumptions.curves]
+    discount, by_month = assumptions.discount_factors(scenario), valuation.expected.by_month
+    streams, basis = (
+        model_streams(settings.seed, valued.model, settings.paths),
+        valuation.mortality.basis,
+    )
+    shifts = np.zeros((1, 1)) if basis is None else valued.study.shifts(basis, streams)
+    risks = run_off(valuation, discount, streams, shifts)
+    by_curve: dict[str, Any] = {
         "liability": present_value(by_month, discount),
         "duration": duration(by_month, discount),
     }
     by_curve |= {name: getattr(risks, name) for name in RISKS}
     by_curve |= dict(zip(QUANTILES, risks.quantiles, strict=True))
-    source = {"reference": options.reference, "model": settings.headline_model}
-    source["mortality"] = studies.describe_mortality(options, scenario)
+    by_curve["single_discount_rate"] = single_discount_rates(by_month, by_curve["liability"])
+    source = {
+        "reference": options.reference,
+        "model": valued.model,
+        "mortality": valued.description,
+    }
     lists = {
         "liabilities": [
             {"curve": curve, **source} | {name: values[n] for name, values in by_curve.items()}
             for n, curve in enumerate(curves)
         ],
         "parts": list(results.liability_parts(valuation, discount, curves)),
+        "life_expectancy": list(life_expectancies(valuation)),
+        "sensitivities": list(sensitivities(valuation, assumptions, scenario)),
         "cash_flows": list(_cash_flows(valuation, risks.payment_bands)),
     }
     if options.publish_members:

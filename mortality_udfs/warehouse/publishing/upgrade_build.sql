@@ -21,6 +21,14 @@ alter table annuity_scenarios add column if not exists improvement_scale varchar
 alter table annuity_scenarios add column if not exists deferred_base_table varchar;
 alter table annuity_scenarios add column if not exists age_rating integer default 0;
 alter table annuity_scenarios add column if not exists inflation_shift double default 0;
+alter table annuity_scenarios add column if not exists model varchar;
+alter table annuity_scenarios add column if not exists young_base_table varchar;
+alter table annuity_scenarios add column if not exists varies_by varchar;
+create table scenario_rules as
+select
+    scenario, null::varchar as sex, null::varchar as status, mortality_multiplier, age_rating,
+    base_table, deferred_base_table, young_base_table, improvement_scale
+from annuity_scenarios;
 
 alter table base_tables add column if not exists duration integer;
 alter table base_tables add column if not exists given_age_basis varchar default 'exact';

@@ -5,9 +5,9 @@ select
     _m_given.scenario as _m_scenario,
     _m_given.rate_shift as _m_shift,
     _m_given.inflation_shift as _m_inflation_shift,
-    _m_given.age_rating as _m_rating,
     _m_given.mortality_multiplier = 1
     and _m_given.age_rating = 0
+    and _m_given.varies_by is null
     and coalesce(_m_given.base_table, _m_given.deferred_base_table, _m_given.improvement_scale) is null
         as _m_is_model
 from main.annuity_scenarios as _m_given;
@@ -73,9 +73,14 @@ select
     _m_tables.year - _m_tables.age,
     _m_tables.age - _m_tables.valuation_age,
     _m_tables.valuation_age,
-    120 - _m_rating
+    _m_oldest
 from main.scenario_life_tables as _m_tables
-inner join _mortality_scenarios() as _m_scenarios on _m_tables.scenario = _m_scenario;
+inner join (
+    -- It is not 120 under an age rating, which may differ by sex.
+    select _m_given.scenario as _m_scenario, _m_given.sex as _m_rated_sex, max(_m_given.age) as _m_oldest
+    from main.scenario_life_tables as _m_given
+    group by _m_given.scenario, _m_given.sex
+) as _m_ends on _m_tables.scenario = _m_scenario and _m_tables.sex = _m_rated_sex;
 
 create macro _mortality_model(_m_chosen) as coalesce(
     _m_chosen, (select any_value(headline_model) from main.run_settings)

@@ -67,6 +67,21 @@ given_scenarios as (
     from annuity_scenarios
 ),
 
+rules as (
+    select scenario, md5(list(terms order by terms)::varchar) as rule_terms
+    from (
+        select
+            rule.scenario,
+            concat(rule::varchar, main.table_terms, deferred.table_terms, young.table_terms, scales.scale_terms) as terms
+        from scenario_rules as rule
+        left join tables as main on rule.base_table = main.base_table
+        left join tables as deferred on rule.deferred_base_table = deferred.base_table
+        left join tables as young on rule.young_base_table = young.base_table
+        left join scales on rule.improvement_scale = scales.scale
+    )
+    group by scenario
+),
+
 scenarios as (
     select
         given.scenario,
@@ -76,9 +91,11 @@ scenarios as (
             nullif(given.age_rating, 0),
             scales.scale_terms,
             deferred.table_terms,
-            ' inflation ' || nullif(given.inflation_shift, 0)
+            ' inflation ' || nullif(given.inflation_shift, 0),
+            if(coalesce(given.varies_by, given.young_base_table) is null, null, rules.rule_terms)
         ) as scenario_terms
     from given_scenarios as given
+    left join rules on given.scenario = rules.scenario
     left join scales on given.improvement_scale = scales.scale
     left join tables as deferred on given.deferred_base_table = deferred.base_table
 )

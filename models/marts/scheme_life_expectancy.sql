@@ -1,0 +1,8 @@
+with figures as (
+    select scheme, unnest(life_expectancy, recursive := true)
+    from {{ ref('mortality', 'value_schemes') }}
+)
+
+select *
+from figures
+order by scheme, scenario, sex, age desc

@@ -1,0 +1,3 @@
+select * exclude (scheme)
+from scheme_members
+where scheme = $scheme

@@ -1,0 +1,121 @@
+"""Which model, study and basis value a scheme under each scenario."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from mortality_udfs.assumptions.basis import Scenario, ScenarioMortality
+from mortality_udfs.errors import NotApplicable
+from mortality_udfs.forecast.fit import Forecaster
+from mortality_udfs.reading.members.options import LIVING
+from mortality_udfs.scheme.basis import Basis
+from mortality_udfs.scheme.book import Book
+from mortality_udfs.scheme.model_points import Kind, statuses
+from mortality_udfs.scheme.study import Study, fit_scheme
+from mortality_udfs.scheme.survival import Mortality
+from mortality_udfs.scheme.valuation import Valuation
+
+
+@dataclass(frozen=True)
+class Valued:
+    valuation: Valuation
+    model: str
+    study: Study
+    """The one that gave the basis."""
+
+    @property
+    def description(self) -> str:
+        """Where the level of mortality comes from."""
+        mortality, weight = self.valuation.mortality, self.study.options.weight
+        if mortality.basis is None:
+            has_table = any(each.table for each in mortality.scenarios.values())
+            return "base table" if has_table else "reference"
+        if self.study.expected is None:
+            return f"fitted by {weight}"
+        how = "fitted" if mortality.basis.credibility is None else "credibility"
+        return f"base table, {how} by {weight}"
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """`study` has no forecasters; `forecasters` has each model's, by the sex of its series."""
+
+    study: Study
+    book: Book
+    forecasters: Mapping[str, Mapping[str, Forecaster]]
+    headline_model: str
+    _studies: dict[tuple[str, bool], Study] = field(default_factory=dict)
+
+    def study_for(self, model: str, on_table: bool) -> Study:
+        """Years after the nation's data are the model's forecast, so each model has its own study."""
+        if (model, on_table) not in self._studies:
+            references = {
+                sex: replace(each, forecaster=self.forecasters.get(model, {}).get(each.sex))
+                for sex, each in self.study.references.items()
+            }
+            expected = self.study.expected if on_table else None
+            self._studies[model, on_table] = replace(
+                self.study, references=references, expected=expected
+            )
+        return self._studies[model, on_table]
+
+    def value(self, scenario: Scenario) -> Valued:
+        """Raises NotApplicable, and values nobody, if any member cannot be valued.
+
+        A basis fitted to the nation adjusts the lives on the model's rates. One fitted to the
+        expected scenario adjusts the lives on its table, in any scenario.
+        """
+        model, rules = scenario.model or self.headline_model, self._rules(scenario)
+        on_model = frozenset(kind for kind, rule in rules.items() if rule.table is None)
+        on_table = frozenset(
+            kind for kind in rules.keys() - on_model if self._is_expected(kind, rules[kind])
+        )
+        if on_model and on_table:
+            raise NotApplicable(
+                "Some of its rows use the table of the scheme's `expected` and some use none. "
+                "Give every row a base_table."
+            )
+        study = self.study_for(model, bool(on_table))
+        forecasters = {}
+        for sex, _ in rules:
+            reference = study.references.get(sex)
+            if reference is None or reference.forecaster is None:
+                raise NotApplicable(
+                    f"The model {model} has no forecast for {study.options.reference} ({sex}). "
+                    "See fit_summary."
+                )
+            forecasters[sex] = reference.forecaster
+        basis: Basis | None = fit_scheme(study)[0] if on_model or on_table else None
+        sexes = [group.sex for group in study.groups]
+        mortality = Mortality(
+            sexes, forecasters, rules, study.valuation_date, basis, on_model | on_table
+        )
+        return Valued(
+            Valuation(self.book, mortality, study.assumptions.economy(scenario)), model, study
+        )
+
+    def _rules(self, scenario: Scenario) -> dict[Kind, ScenarioMortality]:
+        """The scenario's mortality for each kind of life that occurs."""
+        members, expected = self.book.members, self.study.expected
+        by_status = any(
+            row.status for each in filter(None, (scenario, expected)) for row in each.rows
+        )
+        groups = np.column_stack([members.group, members.spouse_group])
+        occurring = np.flatnonzero(
+            np.bincount((groups * len(LIVING) + statuses(members) * by_status).ravel())
+        )
+        kinds = {
+            (self.study.groups[n // len(LIVING)].sex, n % len(LIVING)) for n in occurring.tolist()
+        }
+        population = str(self.study.options.reference)
+        return {
+            (sex, status): self.study.assumptions.mortality(
+                scenario, population, sex, LIVING[status]
+            )
+            for sex, status in sorted(kinds)
+        }
+
+    def _is_expected(self, kind: Kind, rule: ScenarioMortality) -> bool:
+        expected = self.study.mortality(kind[0], LIVING[kind[1]])
+        return expected is not None and expected.table == rule.table
