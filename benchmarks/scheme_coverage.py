@@ -5,6 +5,9 @@
 Each scheme has its own true mortality, which is not drawn from the fit's prior and in which larger
 pensions live longer. Its ten years of experience go through the package's own models. Ten outcomes
 are then simulated apart from them, each with a new future for the nation and new lifetimes.
+
+In the last rows the national data end 5 or 15 years before the study does. Each scheme then has a
+past of its own, drawn from the model, which its deaths follow and its one outcome continues.
 """
 
 import sys
@@ -28,6 +31,7 @@ LOG_RATIOS, WEALTH_EFFECT = (-0.6, 0.4), -0.15
 STUDY, FUTURE, INTEREST = range(2003, 2013), range(2013, 2075), 0.03
 MEMBERS_AT_ONCE, SCHEMES_AT_ONCE = 500_000, 20
 OUTCOMES = 10
+YEARS_EARLY, EARLY_SIZE = (5, 15), 5_000
 SEXES = ("female", "male")
 VARIABLES = {
     "mortality_input": "nation",
@@ -44,13 +48,13 @@ def observed_rates():
     return {sex: rows.filter(sex=sex)["rate"].to_numpy().reshape(len(STUDY), -1) for sex in SEXES}
 
 
-def national_futures(project, seed):
-    """Paths of each sex's rates that the valuation has not seen, (sexes, years, ages, OUTCOMES)."""
+def national_futures(project, seed, years=FUTURE, paths=OUTCOMES):
+    """Paths of each sex's rates that the valuation has not seen, (sexes, years, ages, paths)."""
     states = project.relation("fits").order("sex").select("state").fetchall()
-    streams = RandomStreams(OUTCOMES, seed, ("outcome",), stratify=False)
+    streams = RandomStreams(paths, seed, ("outcome",), stratify=False)
     return np.array(
         [
-            np.concatenate([m for _, m in single_age_rates(stored.loads(state), FUTURE, streams)])
+            np.concatenate([m for _, m in single_age_rates(stored.loads(state), years, streams)])
             for (state,) in states
         ]
     )
@@ -101,24 +105,61 @@ def trials(size, count, folder):
                 yield row | {"outcome": outcome(schemes[name], truths[name], future, random)}
 
 
+def early_trials(years_early, count, folder):
+    """As `trials`, where the nation's last years have not been published."""
+    nation = pl.read_csv(DENMARK, infer_schema_length=None).filter(
+        pl.col("year") < STUDY.stop - years_early
+    )
+    fitted = InMemoryProject(folder, VARIABLES, {"nation": nation.to_arrow()})
+    unknown = range(max(STUDY.start, STUDY.stop - years_early), FUTURE.stop)
+    worlds = national_futures(fitted, years_early, unknown, count)
+    known, random = observed_rates(), np.random.default_rng(years_early)
+    fitted.relation("observe_life_tables")
+    for first in range(0, count, SCHEMES_AT_ONCE):
+        schemes, outcomes = [], {}
+        for n in range(first, min(first + SCHEMES_AT_ONCE, count)):
+            past, future = np.split(worlds[..., n], [STUDY.stop - unknown.start], axis=1)
+            rates = {}
+            for sex, drawn in zip(SEXES, past, strict=True):
+                earlier = known[sex][: len(STUDY) - len(drawn)]
+                rates[sex] = np.vstack([earlier, drawn[:, : earlier.shape[1]]])
+            truth = random.uniform(*LOG_RATIOS)
+            members = simulation.simulate_members(
+                EARLY_SIZE, rates, STUDY.start, truth, random, WEALTH_EFFECT
+            )
+            schemes.append(members.with_columns(scheme=pl.lit(str(n))))
+            outcomes[str(n)] = outcome(members, truth, future, random)
+        project = fitted.variant(
+            folder,
+            {"mortality_seed": first},
+            lambda file: file.stem.startswith(("stg_input", "input_rates", "observe", "fit")),
+            {"members": pl.concat(schemes).to_arrow()},
+        )
+        for row in project.table("scheme_liabilities").to_dicts():
+            yield row | {"outcome": outcomes[row["scheme"]]}
+
+
 def main(count):
     print("members  schemes  in 80%  (s.e.) in 95%  mean error  sd: trend  estimation  chance")
     with tempfile.TemporaryDirectory() as folder:
-        for size in SIZES:
-            rows = pl.DataFrame(trials(size, count, Path(folder)))
+        cases = {f"{size:,}": trials(size, count, Path(folder)) for size in SIZES}
+        cases |= {f"{n} early": early_trials(n, 4 * count, Path(folder)) for n in YEARS_EARLY}
+        for name, found in cases.items():
+            rows = pl.DataFrame(found)
+            schemes = rows["scheme"].n_unique()
             held = [
                 rows["outcome"].is_between(rows[f"lower_{n}"], rows[f"upper_{n}"]).mean()
                 for n in (80, 95)
             ]
             is_held = pl.col("outcome").is_between(pl.col("lower_80"), pl.col("upper_80"))
-            spread = rows.group_by("scheme").agg(is_held.mean())["outcome"].std() / count**0.5
+            spread = rows.group_by("scheme").agg(is_held.mean())["outcome"].std() / schemes**0.5
             error = (rows["liability"] / rows["outcome"] - 1).mean()
             sds = [
                 (rows[f"sd_{risk}"] / rows["liability"]).mean()
                 for risk in ("trend", "estimation", "chance")
             ]
             print(
-                f"{size:>7,}{count:>9}{held[0]:>8.1%}{spread:>7.1%}{held[1]:>8.1%}{error:>+12.2%}"
+                f"{name:>8}{schemes:>8}{held[0]:>8.1%}{spread:>7.1%}{held[1]:>8.1%}{error:>+12.2%}"
                 + "".join(f"{sd:>11.1%}" for sd in sds),
                 flush=True,
             )

@@ -139,5 +139,5 @@ def _estimation_sd(gradient: Floats, valuation: Valuation) -> Floats:
 def _ordered_quantiles(outcomes: Floats) -> Floats:
     """(QUANTILES, C). A few lives have equal outcomes, where rounding could put bands out of order."""
     levels = sorted(QUANTILES.values())
-    ordered = np.sort(smoothed_quantiles(outcomes, levels), axis=0)
+    ordered = np.sort(smoothed_quantiles(outcomes, levels, stratified=False), axis=0)
     return ordered[[levels.index(level) for level in QUANTILES.values()]]

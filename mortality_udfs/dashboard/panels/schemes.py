@@ -180,7 +180,8 @@ def experience(selection: Selection) -> Panel:
         return [
             f"From {study['first_year']} to {study['last_year']} the scheme had {study['deaths']:,.0f} "
             f"deaths in {study['exposure']:,.0f} years lived. The ratio is actual over expected "
-            "deaths, at the rates of the reference population or of the scheme's expected table: under 100%, members live longer. At a "
+            "deaths, at the rates of the reference population or of the scheme's expected table: "
+            "under 100%, members live longer. At a "
             "credibility of 100%, a ratio is within 5% of the truth nine times in ten.",
             Table(rows.filter(~pl.col("dimension").is_in(FINE_DIMENSIONS)), columns),
         ]

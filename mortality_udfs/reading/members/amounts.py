@@ -112,7 +112,8 @@ def _odd_amounts(members: pl.DataFrame) -> tuple[pl.Series, list[Finding]]:
         count = members.select((VALUED & is_odd).sum() / VALUED.sum())
         message = (
             f"A living member's pension {cause}. Such rows are {count.item():.2%} of the living, with "
-            f"{share.item():.1%} of their pensions, and about as much of the liability. Check them."
+            f"{share.item():.1%} of their pensions, and about as much of the liability. They also "
+            "make mortality by amounts look light. Check them."
         )
         findings += flag(members, VALUED & is_odd, "warning", "odd_pension", message)
         message = f"The pension of a member who died or left {cause}, {BY_LIVES}. Correct it."
@@ -190,8 +191,9 @@ def _frozen(file: str, drift: float, mean_shortfall: float, has_increases: bool)
     given = "even with past_increases" if has_increases else "as if each stopped rising at death"
     message = (
         f"The pensions of the dead are {drift:.1%} smaller for each year since the death, {given}. "
-        f"Deaths by amounts then look light, and the liability about {ELASTICITY * mean_shortfall:.0%} too large. "
-        "Set the scheme's past_increases to the rises that living members had, or `weight: lives`."
+        f"Deaths by amounts then look light, and the liability about "
+        f"{ELASTICITY * mean_shortfall:.0%} too large. Set the scheme's past_increases to "
+        "the rises that living members had, or `weight: lives`."
     )
     return Finding("warning", "pensions_frozen_at_death", message, file)
 

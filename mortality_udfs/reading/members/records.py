@@ -159,8 +159,8 @@ def _without_leaving_service(
     if stayed.is_empty():
         return rows
     message = (
-        f"{counted(len(stayed), 'row')} of deferred members or pensioners {'has' if len(stayed) == 1 else 'have'} "
-        f"a date under '{heading}'. It is taken as the day of leaving service, and they stay in the "
+        f"On {counted(len(stayed), 'row')} of deferred members or pensioners, the date under "
+        f"'{heading}' is taken as the day of leaving service, and they stay in the "
         "study. If they left the scheme, make the status left; if not, empty the date."
     )
     source.report("warning", "left_service", message, stayed["line"][0])
