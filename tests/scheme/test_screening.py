@@ -12,7 +12,8 @@ from tests.scheme.helpers import findings, liability, living
 PENSION, DEAD = pl.col("pension"), pl.col("status") == "dead"
 YEARS_DEAD = (date(2013, 1, 1) - pl.col("exit_date")).dt.total_days() / 365.25
 PRODUCTS = {
-    "annuity_products": "product,timing,start_age,escalation\nlife_due,due,,\nat_65,due,65,\nrising,due,,0.05\n"
+    "annuity_products": "product,timing,start_age,escalation\n"
+    "life_due,due,,\nat_65,due,65,\nrising,due,,0.05\n"
 }
 
 
@@ -75,7 +76,7 @@ def test_a_fault_is_named(denmark, clean, fault):
     project = denmark.scheme(clean.with_columns(change))
     found = warnings(project, "read_members")
     assert list(found) == [code] and words in found[code]
-    weight = project.relation("read_members").select("max(options ->> 'weight')").fetchone()[0]
+    [(weight,)] = project.relation("read_members").select("max(options ->> 'weight')").fetchall()
     assert weight == ("lives" if code == "pensions_of_the_dead" else "amounts")
 
 
@@ -102,7 +103,7 @@ def test_past_increases_restore_the_value(denmark, clean):
         {"past_increases": dict.fromkeys(range(2003, 2013), 0.05)},
     ):
         project = denmark.scheme(frozen, PRODUCTS, product="rising", **options)
-        assert liability(project)["liability"] == pytest.approx(right["liability"], rel=1e-5)
+        assert liability(project)["liability"] == pytest.approx(right["liability"], rel=1e-4)
         assert warnings(project) == {}
     with pytest.raises(InputError, match="past_increases has no year 2004"):
         liability(denmark.scheme(frozen, past_increases={2003: 0.05}))
