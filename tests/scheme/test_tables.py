@@ -63,7 +63,7 @@ def plain_sum(members, of_member, of_spouse=None, assumed=None):
 
 @pytest.fixture(scope="module")
 def members(denmark):
-    return denmark.members(250)
+    return denmark.members(250, log_ratio=0.6)
 
 
 def test_experience_and_credibility_against_a_table(denmark, members):
