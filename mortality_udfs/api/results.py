@@ -11,6 +11,7 @@ import polars as pl
 from mortality_udfs.api.checks import API_FRAMES, warn_of
 from mortality_udfs.api.folders import ScratchProject
 from mortality_udfs.api.frames import as_variables, to_arrow
+from mortality_udfs.api.movements import movements
 from mortality_udfs.api.schemes import SchemeResult
 from mortality_udfs.api.tables import checked_table
 from mortality_udfs.forecast.paths import model_streams, simulated_log_rates
@@ -173,6 +174,22 @@ class FitResult:
         folder, curve = self._folder.with_interest(interest)
         project = self._project.variant(folder.path, as_variables(**settings), _is_fitting)
         return _priced(project).filter(curve=curve)
+
+    def annuity_movements(self, since: "FitResult") -> pl.DataFrame:
+        """Each cohort annuity factor from an earlier result's to this one's, one cause a step.
+
+        Parameters
+        ----------
+        since
+            The earlier result. Factors are matched by the names of their models and assumptions.
+
+        Examples
+        --------
+        >>> steps = result.annuity_movements(since=result).filter(sex="male", age=65)
+        >>> steps["step"].to_list()
+        ['opening', 'time', 'mortality', 'discount', 'inflation', 'terms', 'closing']
+        """
+        return movements("annuity_movements", since._project, self._project)
 
     def backtest_errors(
         self, origins: Iterable[int] | None = None, horizon: int | None = None

@@ -3,6 +3,7 @@
 import polars as pl
 
 from mortality_udfs.api.folders import ScratchProject
+from mortality_udfs.api.movements import movements
 from mortality_udfs.api.tables import checked_table
 from mortality_udfs.errors import SettingsError
 from mortality_udfs.warehouse.runtime.in_memory import InMemoryProject
@@ -107,6 +108,21 @@ class SchemeResult:
         True
         """
         return checked_table(self._project, "scheme_sensitivities")
+
+    def liability_movements(self, since: "SchemeResult") -> pl.DataFrame:
+        """The liability from an earlier valuation's to this one's, one cause a step.
+
+        Parameters
+        ----------
+        since
+            The earlier valuation of a scheme of the same name.
+
+        Examples
+        --------
+        >>> scheme.liability_movements(since=scheme).filter(pl.col("amount") != 0)["step"].to_list()
+        ['opening', 'closing']
+        """
+        return movements("liability_movements", since._project, self._project)
 
     def scheme_cash_flows(self) -> pl.DataFrame:
         """The expected payments of each year, with bands.

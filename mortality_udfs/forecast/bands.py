@@ -59,7 +59,7 @@ def smoothed_quantiles(
     found = np.array(
         [median + (ordered[..., ranks] - median[..., None]) @ w for ranks, w in windows]
     )
-    for n in np.flatnonzero(np.array(levels) > TAIL_LEVEL):
+    for n in np.flatnonzero(np.array(levels) > TAIL_LEVEL).tolist():
         found[n] = found[np.array(levels) <= levels[n]].max(axis=0)
     return found
 

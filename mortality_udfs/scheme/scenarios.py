@@ -95,25 +95,23 @@ class Scheme:
             Valuation(self.book, mortality, study.assumptions.economy(scenario)), model, study
         )
 
-    def _rules(self, scenario: Scenario) -> dict[Kind, ScenarioMortality]:
-        """The scenario's mortality for each kind of life that occurs."""
-        members, expected = self.book.members, self.study.expected
-        by_status = any(
-            row.status for each in filter(None, (scenario, expected)) for row in each.rows
-        )
+    def kinds(self, book: Book, by_status: bool) -> list[Kind]:
+        """Those that occur among the book's members and spouses."""
+        members = book.members
         groups = np.column_stack([members.group, members.spouse_group])
-        occurring = np.flatnonzero(
-            np.bincount((groups * len(LIVING) + statuses(members) * by_status).ravel())
-        )
-        kinds = {
-            (self.study.groups[n // len(LIVING)].sex, n % len(LIVING)) for n in occurring.tolist()
-        }
+        counts = np.bincount((groups * len(LIVING) + statuses(members) * by_status).ravel())
+        found = (divmod(key, len(LIVING)) for key in np.flatnonzero(counts).tolist())
+        return sorted({(self.study.groups[group].sex, status) for group, status in found})
+
+    def _rules(self, scenario: Scenario) -> dict[Kind, ScenarioMortality]:
+        scenarios = filter(None, (scenario, self.study.expected))
+        kinds = self.kinds(self.book, any(row.status for each in scenarios for row in each.rows))
         population = str(self.study.options.reference)
         return {
             (sex, status): self.study.assumptions.mortality(
                 scenario, population, sex, LIVING[status]
             )
-            for sex, status in sorted(kinds)
+            for sex, status in kinds
         }
 
     def _is_expected(self, kind: Kind, rule: ScenarioMortality) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from pathlib import Path
 
@@ -38,10 +39,12 @@ def read_schemes(
     populations: Collection[str],
     products: Collection[str],
     terms: pl.DataFrame = NO_TERMS,
+    earlier_dates: Mapping[str, Collection[date]] | None = None,
 ) -> Membership:
     """Read a folder, which may be absent, or the rows of the model `settings.members`.
 
-    `terms` has the `escalation` and `start_age` of each `product`. Whatever is wrong is returned as
+    `terms` has the `escalation` and `start_age` of each `product`, and `earlier_dates` each
+    scheme's past valuation dates. Whatever is wrong is returned as
     a finding of severity `error`, and never raised.
     """
     findings = Findings()
@@ -60,7 +63,13 @@ def read_schemes(
                 frames.append(_read_frame(given, settings.members, factors, products, findings))
         with _private("The members"):
             schemes = _schemes(
-                frames, settings.schemes, populations, products, terms, findings.rows
+                frames,
+                settings.schemes,
+                populations,
+                products,
+                terms,
+                earlier_dates or {},
+                findings.rows,
             )
     except InputError as error:
         findings.add("error", "unreadable_members", str(error))
@@ -143,6 +152,7 @@ def _schemes(
     populations: Collection[str],
     products: Collection[str],
     terms: pl.DataFrame,
+    earlier_dates: Mapping[str, Collection[date]],
     findings: list[Finding],
 ) -> list[Scheme]:
     by_name: dict[str, pl.DataFrame] = {}
@@ -171,7 +181,9 @@ def _schemes(
     schemes = []
     for name, members in sorted(by_name.items()):
         given = options.get(name, SchemeOptions())
-        scheme, noticed = settle_scheme(name, members, given, populations, products, terms)
+        scheme, noticed = settle_scheme(
+            name, members, given, populations, products, terms, earlier_dates.get(name, ())
+        )
         schemes.append(scheme)
         findings += noticed
     return schemes

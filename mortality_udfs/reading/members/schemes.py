@@ -48,6 +48,8 @@ class Scheme:
     has_amounts: bool
     """Whether the pensions of those who died or left are known too."""
     tranches: pl.DataFrame
+    tranches_of_the_dead: pl.DataFrame
+    """Of those who have died since the last valuation. Their `life` counts on."""
 
 
 @dataclass(frozen=True)
@@ -67,15 +69,18 @@ def settle_scheme(
     populations: Collection[str],
     products: Collection[str],
     terms: pl.DataFrame,
+    earlier_dates: Collection[date],
 ) -> tuple[Scheme, list[Finding]]:
     """Raises InputError for an option that the members or the project cannot meet."""
     place = f"mortality_schemes.{name}"
     dates = _dates(place, records, given)
     day, last_day = dates["valuation_date"], dates["study_end"]
+    opening = max((earlier for earlier in earlier_dates if earlier < day), default=day)
     product = _default_product(place, records, given, products)
     records = records.with_columns(
         pl.col("product").fill_null(pl.lit(product, pl.String)),
         is_valued=_is_valued(day),
+        has_died_since=DEAD & _is_valued(opening) & (day > EXIT),
         stated_pension="pension",
     ).join(terms, on="product", how="left", maintain_order="left")
     records = amounts.uprate(place, records, given.past_increases, day)
@@ -103,10 +108,11 @@ def settle_scheme(
         | {"weight": given.weight or ("amounts" if has_amounts else "lives")}
     )
     members, groups, noted = assign_groups(name, members, given.factors, last_day)
-    scheme = Scheme(
-        name, options, members, groups, has_amounts, _tranches(records, members, options)
+    living = _tranches(records, members.filter(VALUED), options)
+    dead = _tranches(
+        records, members.filter("has_died_since"), options, int(members["is_valued"].sum())
     )
-    return scheme, [*findings, *noted]
+    return Scheme(name, options, members, groups, has_amounts, living, dead), [*findings, *noted]
 
 
 def _paid_from(day: date) -> pl.Expr:
@@ -133,7 +139,7 @@ def _is_valued(day: date) -> pl.Expr:
 
 def _with_spouses(members: pl.DataFrame, assumed: Spouses | None) -> pl.DataFrame:
     """With `spouse_chance`, and the years by which an assumed spouse is older than the member."""
-    may_have = VALUED & ~IS_DEPENDANT
+    may_have = (VALUED | pl.col("has_died_since")) & ~IS_DEPENDANT
     is_named = (
         may_have & (SHARE > 0) & SPOUSE_BIRTH.is_not_null() & pl.col("spouse_sex").is_not_null()
     )
@@ -151,8 +157,10 @@ def _with_spouses(members: pl.DataFrame, assumed: Spouses | None) -> pl.DataFram
     )
 
 
-def _tranches(records: pl.DataFrame, members: pl.DataFrame, options: SchemeOptions) -> pl.DataFrame:
-    lives = members.filter(VALUED).select("spell", "spouse_chance").with_row_index("life")
+def _tranches(
+    records: pl.DataFrame, members: pl.DataFrame, options: SchemeOptions, first: int = 0
+) -> pl.DataFrame:
+    lives = members.select("spell", "spouse_chance").with_row_index("life", first)
     age, assumed_share = pl.col("retirement_age"), options.spouses.share if options.spouses else 0.0
     terms = "product", "pension", "lump_sum", "survivor_share", "retirement_age", "pension_start"
     rows = records.select("spell", "file", "line", *terms).join(

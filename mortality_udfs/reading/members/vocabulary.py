@@ -56,7 +56,7 @@ FLAG_WORDS: dict[str, Status] = {
 
 def is_member_header(cells: Sequence[str], options: MemberOptions) -> bool:
     """Whether a row names a date and one more column. A member's own row can name no date."""
-    known: dict[str, str] = {**_COLUMNS} | dict.fromkeys(_ISSUE_DATES, "entry_date")
+    known: dict[str, str] = {**_COLUMNS, **dict.fromkeys(_ISSUE_DATES, "entry_date")}
     known |= {squeezed(text): name for text, name in options.columns.items()}
     names = {known.get(squeezed(cell)) for cell in cells} - {None}
     return len(names) > 1 and bool(names & {"birth_date", "entry_date", "exit_date"})

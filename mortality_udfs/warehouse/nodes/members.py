@@ -1,7 +1,8 @@
 """The model `read_members`: a row for each scheme, with its members in a list."""
 
 import itertools
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -16,6 +17,7 @@ from mortality_udfs.scheme import demo
 from mortality_udfs.scheme.review import WITHHELD, review_benefits
 from mortality_udfs.settings import Settings
 from mortality_udfs.warehouse.nodes.assumptions import read_state
+from mortality_udfs.warehouse.nodes.variables import earlier_runs
 from mortality_udfs.warehouse.runtime.dbt_context import project_folder
 from mortality_udfs.warehouse.runtime.tables import FINDINGS, INTEGER, NUMBER, TEXT
 
@@ -25,7 +27,7 @@ MEMBER = pa.schema(
     | dict.fromkeys(("risk_group", "spouse_group"), INTEGER)
     | dict.fromkeys(("birth_date", "entry_date", "exit_date", "spouse_birth_date"), DATE)
     | dict.fromkeys(("pension", "spouse_chance", "assumed_age_gap"), NUMBER)
-    | {"is_valued": pa.bool_(), "paid_from": DATE}
+    | {"is_valued": pa.bool_(), "has_died_since": pa.bool_(), "paid_from": DATE}
 )
 TRANCHE = pa.schema(
     {"life": INTEGER, "product": TEXT, "pension_start": DATE}
@@ -39,7 +41,7 @@ SCHEMA = pa.schema(
     | {"risk_groups": pa.list_(GROUP), "findings": FINDINGS}
     | {"files": pa.list_(pa.struct({"file": TEXT, "sha256": TEXT}))}
     | {"members": pa.list_(pa.struct(MEMBER)), "tranches": pa.list_(pa.struct(TRANCHE))}
-    | {"is_withheld": pa.bool_()}
+    | {"is_withheld": pa.bool_(), "tranches_of_the_dead": pa.list_(pa.struct(TRANCHE))}
 )
 
 
@@ -57,13 +59,18 @@ def read_members(
         name: o for name, o in settings.schemes.items() if not may_be_demo or name not in demo.NAMES
     }
     assumptions = read_state(stg_assumptions)
+    dates = {name: runs.values() for name, runs in earlier_runs(settings).scheme_dates().items()}
     read = partial(
-        read_schemes, populations=populations, products=products, terms=_terms(assumptions)
+        read_schemes,
+        populations=populations,
+        products=products,
+        terms=_terms(assumptions),
+        earlier_dates=dates,
     )
     found = read(given, settings.model_copy(update={"schemes": own}))
     is_demo = may_be_demo and found == Membership((), ())
     if is_demo:
-        found = _demo_scheme(settings, rates, populations, assumptions)
+        found = _demo_scheme(settings, rates, populations, assumptions, dates)
     elif own != settings.schemes:
         found = read(given, settings)
     errors = [finding for finding in found.findings if finding.severity == "error"]
@@ -87,14 +94,20 @@ def read_members(
 
 
 def _demo_scheme(
-    settings: Settings, rates: Any, populations: Collection[str], given: Assumptions
+    settings: Settings,
+    rates: Any,
+    populations: Collection[str],
+    given: Assumptions,
+    dates: Mapping[str, Collection[date]],
 ) -> Membership:
     """The demo's simulated members, read like anyone's."""
     cells = rates.pl().filter(population=demo.REFERENCE)
     options = demo.options(settings.schemes, [product.name for product in given.products])
     own = settings.model_copy(update={"members": demo.PENSIONERS, "schemes": options})
     terms = _terms(demo.assumptions(given, demo.TRANCHES))
-    return read_schemes(demo.members(cells), own, populations, terms["product"].to_list(), terms)
+    return read_schemes(
+        demo.members(cells), own, populations, terms["product"].to_list(), terms, dates
+    )
 
 
 def _terms(assumptions: Assumptions) -> pl.DataFrame:
@@ -123,6 +136,7 @@ def _scheme_row(scheme: Scheme, is_demo: bool, is_withheld: bool) -> pa.Table:
     for name, rows, schema in (
         ("members", members, MEMBER),
         ("tranches", scheme.tranches, TRANCHE),
+        ("tranches_of_the_dead", scheme.tranches_of_the_dead, TRANCHE),
     ):
         table = table.set_column(
             SCHEMA.get_field_index(name), SCHEMA.field(name), _listed(rows, schema)

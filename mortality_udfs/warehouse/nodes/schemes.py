@@ -1,6 +1,6 @@
 """The model `value_schemes`: a row for each scheme, with its basis and values in lists."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, fields
 from functools import partial
 from typing import Any
@@ -17,6 +17,8 @@ from mortality_udfs.findings import Finding, Severity
 from mortality_udfs.forecast.bands import BANDS
 from mortality_udfs.forecast.paths import model_streams
 from mortality_udfs.forecast.pricing import QUANTILES
+from mortality_udfs.movements.schemes import scheme_entries
+from mortality_udfs.movements.state import assumption_entries
 from mortality_udfs.reading.members.options import LIVING
 from mortality_udfs.risk.run_off import run_off
 from mortality_udfs.scheme import demo, results
@@ -36,6 +38,7 @@ from mortality_udfs.scheme.valuation import Valuation, duration, present_value
 from mortality_udfs.settings import Settings
 from mortality_udfs.settings.schemes import SchemeOptions
 from mortality_udfs.warehouse.nodes.assumptions import read_state
+from mortality_udfs.warehouse.publishing.states import state_rows
 from mortality_udfs.warehouse.quoting import literal
 from mortality_udfs.warehouse.runtime.fingerprint import fingerprint
 from mortality_udfs.warehouse.runtime.jobs import Job, Node, Row
@@ -72,6 +75,7 @@ LISTS = {
     | dict.fromkeys(("pensions", "liability", "duration"), NUMBER),
     "cash_flows": {"scenario": TEXT, "year": INTEGER}
     | dict.fromkeys(("expected_payment", "mean_term", *BANDS), NUMBER),
+    "state": {"key": TEXT, "hash": TEXT, "details": TEXT, "numbers": NUMBERS},
     "member_values": {"curve": TEXT, "scenario": TEXT, "liabilities": NUMBERS},
 }
 SCHEMA = pa.schema(
@@ -96,7 +100,7 @@ class Inputs:
 
 
 @dataclass(frozen=True)
-class _Task:
+class Task:
     """One scheme's work. It holds no identifier or date of a member, since it may go to a cluster."""
 
     name: str
@@ -107,16 +111,27 @@ class _Task:
     """By model and sex."""
     settings: Settings
 
+    def scheme(self) -> Scheme:
+        forecasters = {
+            m: {s: fit.load() for s, fit in fits.items()} for m, fits in self.fits.items()
+        }
+        book = make_book(self.study.members, self.study.assumptions.products)
+        return Scheme(self.study, book, forecasters, self.settings.headline_model)
+
 
 def value_schemes(node: Node, inputs: Inputs) -> Any:
     """`member_values` follows the order of the valued members in `read_members`."""
-    return node.build(SCHEMA, _jobs(node, inputs))
+    return node.build(SCHEMA, (Job(key, partial(_rows, task)) for key, task in tasks(node, inputs)))
 
 
-def _jobs(node: Node, inputs: Inputs) -> Iterator[Job]:
+def tasks(
+    node: Node, inputs: Inputs, names: Container[str] | None = None
+) -> Iterator[tuple[str, Task]]:
+    """Each scheme, or each of `names`, with the fingerprint of all that its values depend on."""
     settings = node.settings
     schemes = inputs.read_members.filter("scheme is not null").order("scheme")
     rows = schemes.select("scheme, options, is_demo, is_withheld, risk_groups").fetchall()
+    rows = [row for row in rows if names is None or row[0] in names]
     if not rows:
         return
     stated = read_state(inputs.stg_assumptions)
@@ -151,8 +166,8 @@ def _jobs(node: Node, inputs: Inputs) -> Iterator[Job]:
             settings.paths,
             settings.horizon,
         )
-        task = _Task(name, is_demo, is_withheld, study, fits, settings)
-        yield Job(fingerprint(name, is_demo, is_withheld, study, used), partial(_rows, task))
+        task = Task(name, is_demo, is_withheld, study, fits, settings)
+        yield fingerprint(name, is_demo, is_withheld, study, used), task
 
 
 def _references(inputs: Inputs, is_reference: str, sexes: set[str]) -> dict[str, Reference]:
@@ -186,12 +201,8 @@ def _members(relation: Any, options: SchemeOptions, assumptions: Assumptions) ->
     )
 
 
-def _rows(task: _Task) -> Iterator[Row]:
-    forecasters = {
-        model: {s: fit.load() for s, fit in fits.items()} for model, fits in task.fits.items()
-    }
-    book = make_book(task.study.members, task.study.assumptions.products)
-    scheme = Scheme(task.study, book, forecasters, task.settings.headline_model)
+def _rows(task: Task) -> Iterator[Row]:
+    scheme = task.scheme()
     expected = task.study.expected
     study = scheme.study_for((expected and expected.model) or scheme.headline_model, True)
     lists: dict[str, list[dict[str, Any]]] = {name: [] for name in LISTS}
@@ -213,6 +224,7 @@ def _rows(task: _Task) -> Iterator[Row]:
         lists["parameters"] = [] if basis is None else _parameters(basis)
         tables = studies.life_tables(study, basis, task.settings.horizon)
         lists["life_tables"] = [dict(zip(LISTS["life_tables"], t, strict=True)) for t in tables]
+    lists["state"] = list(state_rows(assumption_entries(study.assumptions, task.name)))
     warnings += _add_values(lists, task, scheme)
     severity: Severity = "info" if task.is_demo else "warning"
     findings = [
@@ -240,7 +252,7 @@ def _parameters(basis: Basis) -> list[dict[str, Any]]:
 
 def _add_values(
     lists: dict[str, list[dict[str, Any]]],
-    task: _Task,
+    task: Task,
     scheme: Scheme,
 ) -> list[tuple[str, str]]:
     """Value each scenario that can be. Returns the warnings about the others."""
@@ -265,7 +277,7 @@ def _add_values(
 
 
 def _scenario_lists(
-    valued: Valued, task: _Task, scenario: Scenario
+    valued: Valued, task: Task, scenario: Scenario
 ) -> dict[str, list[dict[str, Any]]]:
     settings, options, assumptions = task.settings, task.study.options, task.study.assumptions
     valuation, curves = valued.valuation, [curve.name for curve in assumptions.curves]
@@ -296,6 +308,7 @@ def _scenario_lists(
         "parts": list(results.liability_parts(valuation, discount, curves)),
         "life_expectancy": list(life_expectancies(valuation)),
         "sensitivities": list(sensitivities(valuation, assumptions, scenario)),
+        "state": list(state_rows(scheme_entries(task.name, scenario.name, valuation, task.study))),
         "cash_flows": list(_cash_flows(valuation, risks.payment_bands)),
     }
     if options.publish_members:

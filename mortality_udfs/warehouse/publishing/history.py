@@ -9,11 +9,13 @@ import re
 from pathlib import Path
 
 import duckdb
+import polars as pl
 
 from mortality_udfs.errors import MortalityError
 from mortality_udfs.warehouse.publishing import atomic
 from mortality_udfs.warehouse.publishing.gate import NotPublishable
 from mortality_udfs.warehouse.publishing.published import table_names
+from mortality_udfs.warehouse.publishing.states import keep_state
 from mortality_udfs.warehouse.quoting import identifier, literal
 
 FORMAT_VERSION = 1
@@ -143,6 +145,7 @@ def write_pending(
     history: Path,
     run: int,
     sources: dict[str, str] | None = None,
+    state: pl.DataFrame | None = None,
 ) -> Path:
     """Write one run's folder, whole, under a name that does not count until it is confirmed."""
     draft = history / ".draft"
@@ -153,6 +156,8 @@ def write_pending(
         for name, rows in _files(connection, sources or tables, run).items():
             file = literal(draft / f"{name}.parquet")
             connection.execute(f"copy ({rows}) to {file} (compression zstd)")
+        if state is not None:
+            keep_state(state, history, run, draft)
         atomic.flush(draft)
         pending = history / f"{run:06}{PENDING}"
         atomic.rename(draft, pending)

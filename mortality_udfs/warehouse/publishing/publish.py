@@ -14,7 +14,7 @@ import duckdb
 
 from mortality_udfs.errors import MortalityError
 from mortality_udfs.warehouse.functions.sql_macros import create_macros
-from mortality_udfs.warehouse.publishing import atomic, history
+from mortality_udfs.warehouse.publishing import atomic, history, states
 from mortality_udfs.warehouse.publishing.gate import Build, NotPublishable, attach_passed_build
 from mortality_udfs.warehouse.publishing.published import (
     open_published,
@@ -98,8 +98,12 @@ def _stage(
             f"attach {literal(staged)} as mortality_staged (storage_version '{STORAGE_VERSION}');"
             "use mortality_staged"
         )
+        state = None
         for relation in build.relations:
-            _copy_table(connection, relation, build.published_name(relation))
+            if (name := build.published_name(relation)) == states.MODEL:
+                state = connection.sql(f"from {identifier(*relation)}").pl()
+            else:
+                _copy_table(connection, relation, name)
         if "annuity_schedules" not in table_names(connection):
             connection.execute(UPGRADE_BUILD.read_text(encoding="utf-8"))
         run = history.create_tables(connection, runs, build.invocation_id, build.target)
@@ -112,7 +116,7 @@ def _stage(
             file = literal(staging / "parquet" / f"{name}.parquet")
             connection.execute(f"copy {identifier(name)} to {file} (format parquet)")
         if run is not None:
-            history.write_pending(connection, runs, run)
+            history.write_pending(connection, runs, run, state=state)
     atomic.flush(staging)
 
 
