@@ -113,7 +113,8 @@ def test_new_members_and_a_new_basis_are_told_apart(run):
     grown = steps(after(first, run(**options)))
     assert moved(grown) == ["other_experience"]
     both = steps(after(first, run(changed("mortality"), **options)))
-    assert both["other_experience"] == pytest.approx(grown["other_experience"], rel=1e-3)
+    on_old_basis = both["opening"] + both["other_experience"]
+    assert on_old_basis == pytest.approx(grown["closing"], rel=2e-4)
 
 
 TABLE = {
@@ -157,11 +158,7 @@ def test_a_scheme_that_follows_its_basis_has_no_experience(denmark):
 
     def valued(year):
         wife, is_dead = pl.col("birth_date").dt.offset_by("3y"), pl.col("dies") < year
-        has_wife = (
-            pl.when(is_dead)
-            .then(pl.col("wife_dies") >= pl.col("dies"))
-            .otherwise(pl.col("wife_dies") >= year)
-        )
+        has_wife = pl.col("wife_dies") >= year
         own = men.with_columns(
             status=pl.when(is_dead).then(pl.lit("dead")).otherwise(pl.lit("pensioner")),
             exit_date=pl.when(is_dead).then(pl.date("dies", 7, 1)),
@@ -213,7 +210,10 @@ def test_the_opening_run(run):
         file.stem: pl.read_parquet(file).height
         for file in (project.folder / "history" / STORE).glob("*")
     }
-    assert kept.keys() == {"000001", "000003"} and kept["000003"] < kept["000001"] / 2
+    assert kept == {
+        "000001": 8,
+        "000003": 4,
+    }  # A curve, the cash flows, and two sexes' later rates.
     with pytest.raises(
         SettingsError, match="mortality_compare_with is 9, but there is no such run"
     ):
