@@ -135,7 +135,7 @@ def _add_aliases(connection: duckdb.DuckDBPyConnection, build: Build, tables: li
     """Let a table of this package also be read by the alias that the host gave it, if that is free."""
     taken = {table.lower() for table in tables}
     for (_, _, alias), name in build.names.items():
-        if alias.lower() not in taken:
+        if name in tables and alias.lower() not in taken:
             taken.add(alias.lower())
             connection.execute(f"create view {identifier(alias)} as from {identifier(name)}")
 
