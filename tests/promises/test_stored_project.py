@@ -69,3 +69,13 @@ def test_the_stored_forecast_stays_and_prices_move_only_by_the_old_age_taper(sto
     # docs/upgrading.md: on single ages, the taper moves a price by under 0.1%.
     sql = "select sex, basis, product, scenario, age, annuity_factor from annuity_factors order by all"
     assert_frame_equal(query(rebuilt, sql), query(stored, sql), rel_tol=1e-3, abs_tol=0)
+
+
+def test_movements_from_a_stored_run_have_one_step(stored, rebuilt):
+    where = "where sex = 'male' and age = 65 and product = 'life_due' and scenario = 'base'"
+    steps = query(rebuilt, f"select step, amount, opening_run from annuity_movements {where}")
+    assert steps["step"].unique(maintain_order=True).to_list() == ["opening", "unsplit", "closing"]
+    before = f"select annuity_factor from annuity_history {where} and run = 2 and basis = 'cohort'"
+    assert sorted(steps.filter(step="opening", opening_run=2)["amount"]) == sorted(
+        query(stored, before)["annuity_factor"]
+    )
