@@ -68,6 +68,12 @@ def test_a_total_beside_its_tranches_is_not_counted_twice(denmark):
         liability(valued(denmark, members.with_columns(pension=pl.Series([1000, 1000, 1500]))))
 
 
+def test_a_failed_formula_is_not_an_absent_tranche(denmark):
+    members = living([70, 71], pension_post97=pl.Series(["600", "#REF!"]))
+    with pytest.raises(InputError, match="line 3: column H holds a spreadsheet's error"):
+        liability(valued(denmark, members))
+
+
 def test_an_entry_names_a_tranches_column(denmark):
     members = living([70], **{"Excess": 500}).drop("pension")
     entry = {"files": {"members/staff.csv": {"columns": {"Excess": "pension_post97"}}}}

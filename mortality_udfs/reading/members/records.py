@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from mortality_udfs.reading.files.areas import column_letter
 from mortality_udfs.reading.files.sources import Source, counted
 from mortality_udfs.reading.files.tables import NOTE, Table, refuse_spills, squeezed
 from mortality_udfs.reading.layout.labels import clean_name, parse_sex, plain
@@ -223,6 +224,13 @@ def _numbers(
     if not columns:
         return rows
     text = [key for key in columns if rows[key].dtype == pl.String]
+    for key in text:  # Elsewhere it counts as empty, which here would mean no such benefit.
+        if (
+            key in (*wide, keys.get("lump_sum"))
+            and not (failed := rows.filter(pl.col(key).str.starts_with("#"))).is_empty()
+        ):
+            cause = f"column {column_letter(key)} holds a spreadsheet's error. Give the number, or empty the cell."
+            raise source.error(cause, failed["line"][0])
     bare = rows.with_columns(pl.col(text).str.replace_all(CURRENCY, ""))
     shares = [keys["survivor_share"]] if "survivor_share" in keys else []
     return read_numbers(source, replace(table, rows=bare), columns, percentages=shares)

@@ -34,7 +34,9 @@ def find_wide_columns(
             cause = f"the columns {column_letter(other)} and {column_letter(key)} are both {name}."
             raise source.error(f"{cause} Add them up, or rename one.", table.line)
     record_columns(source, table, {key: "_".join(name) for name, key in found.items()})
-    return found
+    return {
+        name: found[name] for name in sorted(found, key=lambda name: list(products).index(name[1]))
+    }
 
 
 def one_row_a_tranche(
@@ -42,7 +44,7 @@ def one_row_a_tranche(
 ) -> pl.DataFrame:
     """`rows` has the `wide` columns under their keys. Every member keeps at least one row.
 
-    A plain `lump_sum` goes with the member's first tranche that has a pension.
+    A plain `lump_sum` goes with the first of the products in which the member has a pension.
     """
     if not wide:
         return rows
