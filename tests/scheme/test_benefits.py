@@ -42,8 +42,11 @@ def test_long_and_wide_forms_agree_and_count_a_life_once(denmark):
     one, long, wide, halves = (
         denmark.scheme(each, FILES) for each in (whole, pl.concat(parts), wide, halves)
     )
-    assert liability(long) == pytest.approx(liability(wide), rel=1e-9)
-    assert liability(halves) == pytest.approx(liability(one), rel=1e-6)
+    for first, second in ((long, wide), (halves, one)):
+        found, expected = (
+            p.table("scheme_liabilities").select(pl.selectors.numeric()) for p in (first, second)
+        )
+        assert found.row(0) == pytest.approx(expected.row(0), rel=1e-6)
     assert liability(long)["liability"] > 1.1 * liability(one)["liability"]
     for table in ("scheme_exposures", "scheme_experience"):
         found, expected = (

@@ -229,7 +229,7 @@ def _numbers(
             key in (*wide, keys.get("lump_sum"))
             and not (failed := rows.filter(pl.col(key).str.starts_with("#"))).is_empty()
         ):
-            cause = f"column {column_letter(key)} holds a spreadsheet's error. Give the number, or empty the cell."
+            cause = f"column {column_letter(key)} holds a spreadsheet's error. Correct or empty it."
             raise source.error(cause, failed["line"][0])
     bare = rows.with_columns(pl.col(text).str.replace_all(CURRENCY, ""))
     shares = [keys["survivor_share"]] if "survivor_share" in keys else []
