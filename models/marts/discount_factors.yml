@@ -13,3 +13,4 @@ models:
       - {name: spot_rate, data_type: double, description: "The effective yearly spot rate, as a fraction."}
       - {name: discount_factor, data_type: double, description: "The present value of 1 paid at this term."}
       - {name: is_extrapolated, data_type: boolean, description: "True past the last quoted term, where the last spot rate holds."}
+      - {name: date, data_type: date, description: "The day of the quotes; null if neither the file nor its entry gives one."}

@@ -20,6 +20,9 @@ with findings as (
     select unnest(findings, recursive := true) from {{ ref('mortality', 'explain_movements') }}
 
     union all by name
+    select * from {{ ref('mortality', 'curve_findings') }}
+
+    union all by name
     select
         'warning' as severity,
         'no_life_table' as code,

@@ -1,5 +1,6 @@
 """Quoted rates -> a spot rate and a discount factor for every month."""
 
+import datetime
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -20,6 +21,8 @@ class Curve:
     """Effective yearly rates, one for each of TERMS."""
     last_quoted_term: float | None = None
     """None for a flat curve."""
+    date: datetime.date | None = None
+    """The day of the quotes, if it is known."""
 
     def discount_factors(self, rate_shift: float = 0.0) -> Floats:
         return np.asarray((1 + rate_shift + np.array(self.spot_rates)) ** -TERMS)
@@ -54,6 +57,17 @@ def effective_rate(nominal: Floats, coupons_per_year: int) -> Floats:
     return np.asarray(np.expm1(coupons_per_year * np.log1p(nominal / coupons_per_year)))
 
 
+def linear_quotes(terms: Floats, rates: Floats) -> Callable[[Floats], Floats]:
+    """Straight lines between the quotes, and flat beyond them."""
+    return lambda at: np.asarray(np.interp(at, terms, rates))
+
+
+def stepped_quotes(terms: Floats, rates: Floats) -> Callable[[Floats], Floats]:
+    """Each rate from its term up to the next, and the first before that."""
+    starts = terms[1:] - 0.001  # a month written as 0.0834 starts at 1/12
+    return lambda at: rates[np.searchsorted(starts, at)]
+
+
 def smooth_quotes(terms: Floats, rates: Floats) -> Callable[[Floats], Floats]:
     """The smoothest cubic spline within QUOTE_TOLERANCE of each quote, and flat beyond them.
 
@@ -74,3 +88,6 @@ def smooth_quotes(terms: Floats, rates: Floats) -> Callable[[Floats], Floats]:
             else:
                 high = middle
     return lambda at: np.asarray(spline(np.log1p(at.clip(terms[0], terms[-1]))))
+
+
+INTERPOLATIONS = {"spline": smooth_quotes, "linear": linear_quotes, "step": stepped_quotes}

@@ -1,5 +1,6 @@
 """Inflation curves, and the increases that a pension linked to one can expect."""
 
+import datetime
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -19,6 +20,7 @@ class InflationCurve:
     volatilities: tuple[float, ...]
     """The standard deviation of the log of the year's inflation that ends at each of TERMS."""
     last_quoted_term: float | None = None
+    date: datetime.date | None = None
 
 
 @dataclass(frozen=True)

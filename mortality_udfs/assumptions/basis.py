@@ -187,7 +187,8 @@ def for_series(
 
 
 def _describe_curve(curve: Curve | InflationCurve) -> str:
-    return f"{curve.name} ({curve.spot_rates[12]:.2%} at 1 year, {curve.spot_rates[360]:.2%} at 30)"
+    name = f"{curve.name} of {curve.date}" if curve.date else curve.name
+    return f"{name} ({curve.spot_rates[12]:.2%} at 1 year, {curve.spot_rates[360]:.2%} at 30)"
 
 
 def _describe_table(table: BaseTable) -> str:

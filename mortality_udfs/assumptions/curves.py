@@ -1,16 +1,17 @@
-"""The rows of a yield curve or an inflation curve, checked and smoothed."""
+"""The rows of a yield curve or an inflation curve, checked and interpolated."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from mortality_udfs.actuarial import discounting
-from mortality_udfs.actuarial.discounting import LAST_TERM, TERMS, Curve
+from mortality_udfs.actuarial.discounting import INTERPOLATIONS, LAST_TERM, TERMS, Curve
 from mortality_udfs.actuarial.inflation import InflationCurve
 from mortality_udfs.actuarial.products import FREQUENCIES
+from mortality_udfs.assumptions.quotes import Quotes, refuse_swings, stray_quote, terms_in_months
 from mortality_udfs.assumptions.rows import Row, refuse_mixtures, refuse_repeats
 from mortality_udfs.findings import Finding
 
-OVERSHOOT_LIMIT = 0.0025
-"""How far a curve may pass outside the two quotes around it before the user is warned."""
 LARGEST_VOLATILITY = 0.2
 
 
@@ -25,7 +26,11 @@ def check_inflation_curve(rows: list[Row], findings: list[Finding]) -> Inflation
     )
     volatilities = np.interp(TERMS, *np.transpose(given or [(0, 0)]))
     return InflationCurve(
-        curve.name, curve.spot_rates, tuple(volatilities.tolist()), curve.last_quoted_term
+        curve.name,
+        curve.spot_rates,
+        tuple(volatilities.tolist()),
+        curve.last_quoted_term,
+        curve.date,
     )
 
 
@@ -37,31 +42,34 @@ def check_curve(rows: list[Row], findings: list[Finding], name_column: str = "cu
     frequencies = [row.choice("coupons_per_year", FREQUENCIES, 1) for row in rows]
     coupons = refuse_mixtures(rows, frequencies, "coupons_per_year", subject)
     if coupons != 1 and not is_par:
-        raise rows[0].error("spot rates are effective yearly rates. Leave coupons_per_year empty.")
+        raise rows[0].error(
+            "spot rates are effective yearly rates. Leave coupons_per_year empty; the entry's "
+            "`compounding` converts others."
+        )
+    stating = [row for row in rows if row.has("interpolation")] or rows
+    methods = [row.choice("interpolation", list(INTERPOLATIONS), "spline") for row in stating]
+    interpolation = refuse_mixtures(stating, methods, "interpolation", subject)
+    date = rows[0].cells.get("date")
     unusual: list[Finding] = []
     rates = np.array([row.rate("rate", unusual) for row in rows])
     findings += unusual[:1]
     if len(rows) == 1:
         flat = rates if coupons == 1 else discounting.effective_rate(rates, coupons)
-        return discounting.flat_curve(name, float(flat[0]))
+        return replace(discounting.flat_curve(name, float(flat[0])), date=date)
 
-    terms = np.array([row.number("term", 0, LAST_TERM, hint=" It is in years.") for row in rows])
+    hint = " It is in years: write 360 months as 360M."
+    terms = np.array([row.number("term", 0, LAST_TERM, hint=hint) for row in rows])
     refuse_repeats(rows, terms.round(4).tolist(), f"term of {subject}")
-    terms, rates = np.sort(terms), rates[np.argsort(terms)]
-    smooth = discounting.smooth_quotes(terms, rates)
-    after = np.searchsorted(terms, TERMS).clip(1, len(terms) - 1)
-    low, high = np.sort([rates[after - 1], rates[after]], axis=0)
-    overshoot = np.abs(smooth(TERMS) - smooth(TERMS).clip(low, high))
-    if overshoot.max() > OVERSHOOT_LIMIT:
-        message = (
-            f"Near {TERMS[overshoot.argmax()]:.3g} years {subject} swings {overshoot.max():.2%} outside the "
-            "rates on either side. Check the rates there, or add a term between them."
-        )
-        findings.append(rows[0].finding("warning", "curve_swings", message))
+    order = np.argsort(terms)
+    quotes = Quotes(subject, [rows[n] for n in order], terms[order], rates[order])
+    joined = INTERPOLATIONS[interpolation](quotes.terms, quotes.rates)
+    refuse_swings(quotes, joined)
+    findings += filter(None, (stray_quote(quotes), terms_in_months(quotes)))
+    last_term = float(terms.max())
+    if not is_par:
+        return Curve(name, tuple(joined(TERMS).tolist()), last_term, date)
     try:
-        if is_par:
-            return discounting.par_curve(name, smooth, float(terms[-1]), coupons)
-        return Curve(name, tuple(smooth(TERMS).tolist()), float(terms[-1]))
+        return replace(discounting.par_curve(name, joined, last_term, coupons), date=date)
     except ValueError as error:
         raise rows[0].error(
             f"{subject} cannot be bootstrapped: {error}. Check its rates."

@@ -10,7 +10,11 @@ SHOWN_SERIES = 12
 REMEDY = " In dbt_project.yml:"
 """A finding's lines of YAML start here; `mortality check` and `input_issues` show them."""
 
-HEADLINES = """
+DATED_CURVES = (
+    "select distinct curve, concat_ws(' of ', curve, date) as dated_curve from discount_factors"
+)
+
+HEADLINES = f"""
 with expectancy as (
     select *, printf('%.1f (%.1f-%.1f)', life_expectancy, lower_80, upper_80) as shown
     from life_expectancy
@@ -20,6 +24,7 @@ with expectancy as (
 annuities as (
     select *, printf('%.2f (%.2f-%.2f)', annuity_factor, lower_80, upper_80) as shown
     from annuity_factors
+    inner join ({DATED_CURVES}) using (curve)
     where model = $model and basis = 'cohort'
     qualify 1 = row_number() over (
         partition by population, sex
@@ -34,20 +39,22 @@ select
     any_value(expectancy.shown) filter (expectancy.age = 0) as "life expectancy at 0",
     any_value(expectancy.shown) filter (expectancy.age = 65) as "at 65",
     any_value(annuities.shown) as "cohort annuity",
-    any_value(concat_ws(', ', product, curve, nullif(scenario, 'base'), 'age ' || annuities.age)) as "for"
+    any_value(concat_ws(', ', product, dated_curve, nullif(scenario, 'base'), 'age ' || annuities.age))
+        as "for"
 from expectancy left join annuities using (population, sex)
 group by all
 order by all
 """
 
-LIABILITIES = """
+LIABILITIES = f"""
 select
     scheme,
     valuation_date as "valued at",
     members,
-    format('{:,.0f} ({:,.0f}-{:,.0f})', liability, lower_80, upper_80) as liability,
-    concat_ws(', ', curve, nullif(scenario, 'base')) as "for"
+    format('{{:,.0f}} ({{:,.0f}}-{{:,.0f}})', liability, lower_80, upper_80) as liability,
+    concat_ws(', ', dated_curve, nullif(scenario, 'base')) as "for"
 from scheme_liabilities
+inner join ({DATED_CURVES}) using (curve)
 qualify 1 = row_number() over (
     partition by scheme order by scenario != 'base', curve != 'flat_3', scenario, curve
 )

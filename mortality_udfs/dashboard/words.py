@@ -221,7 +221,7 @@ def _product(row: Row) -> Term:
 
 
 def _curve(row: Row) -> Term:
-    name = row["curve"]
+    name = f"{row['curve']} of {row['date']}" if row["date"] else row["curve"]
     if not row["is_flat"]:
         rates = (f"{row[f'rate_{term}']:.2%} at {years(term)}" for term in (1, 10, 30))
         return Term(name, f"{name} ({', '.join(rates)})")

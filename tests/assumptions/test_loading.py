@@ -46,7 +46,8 @@ def test_a_file_replaces_only_its_own_default(tmp_path):
         ("yield_curves", "c,1,0.03,spot\nc,2,0.03,par", "line 3: rate_type is par"),
         ("yield_curves", "c,1,0.03,spot\nc,360,0.03,spot", "in years"),
         ("yield_curves", "c,1,0.03,spot\nc,,0.03,spot", "term is empty"),
-        ("yield_curves", "c,1,0.01,par\nc,20,0.01,par\nc,25,0.19,par", "bootstrapped"),
+        ("yield_curves", "c,20,0.01,par\nc,25,0.19,par", "bootstrapped"),
+        ("yield_curves", "c,0.25,0.01,spot\nc,0.5,0.03,spot\nc,30,0.03,spot", "swings"),
         ("annuity_products", "p,imediate,1,0,,0,0", "Did you mean 'immediate'"),
         ("annuity_products", "p,due,3,0,,0,0", "1, 2, 4, 12"),
         ("annuity_products", "p,due,1,-1,,0,0", "deferral is -1"),
@@ -85,7 +86,7 @@ def test_a_file_without_rows_is_not_taken_for_the_default(tmp_path):
     ("rows", "code"),
     [
         ("c,1,0.25,spot\n", "unusual_rate"),
-        ("c,0.25,0.01,spot\nc,0.5,0.03,spot\nc,30,0.03,spot\n", "curve_swings"),
+        ("c,12,0.02,spot\nc,24,0.03,spot\n", "terms_look_like_months"),
     ],
 )
 def test_a_doubtful_curve_is_priced_with_a_warning(tmp_path, rows, code):

@@ -9,8 +9,9 @@ from dataclasses import replace
 
 import polars as pl
 
-from mortality_udfs.reading.agencies.daily_curves import DAY_FIRST, read_day, without_gaps
 from mortality_udfs.reading.assumptions.options import AssumptionOptions
+from mortality_udfs.reading.curves.days import DAY_FIRST
+from mortality_udfs.reading.curves.tables import read_curves
 from mortality_udfs.reading.files.sources import Source, listed
 from mortality_udfs.reading.files.tables import Table
 
@@ -49,31 +50,19 @@ def read_curve(source: Source[AssumptionOptions], table: Table) -> tuple[pl.Data
             "a nominal, real, OIS or inflation spot curve.",
             skip=True,
         )
-    dated, *others = (column for column, text in table.headings.items() if text)
-    terms = {column: float(table.headings[column].replace(",", ".")) for column in others}
+    dated, *terms = (column for column, text in table.headings.items() if text)
+    headings = {dated: "date"} | {column: f"{table.headings[column]} years" for column in terms}
     # The row under the header holds the workbook's own formulas, and no date.
-    is_undated = pl.col(dated).str.starts_with("#").fill_null(True)
-    rows = table.rows.filter(~is_undated | (_has_rate(terms) & (pl.col("line") > table.line + 1)))
-    day, curve = read_day(source, replace(table, rows=rows), dated, terms, DAY_FIRST)
-    # The Bank gives no rate below the shortest bond's term, so a late start is no gap.
-    curve = curve.filter(pl.col("rate").is_not_null().cum_max())
-    curve = without_gaps(source, day, curve)
+    is_formulas = (pl.col("line") == table.line + 1) & pl.col(dated).is_null()
+    table = replace(table, headings=table.headings | headings, rows=table.rows.filter(~is_formulas))
     basis = re.search(r"\b(?:nominal|real|ois|inflation)\b", title)
-    name = source.options.name or f"boe_{basis[0] if basis else 'spot'}"
-    is_continuous = source.options.compounding != "yearly"
-    curve = curve.with_columns(
-        curve=pl.lit(name),
-        rate=pl.col("rate").exp() - 1 if is_continuous else pl.col("rate"),
-        rate_type=pl.lit("spot"),
+    known = source.with_defaults(
+        name=f"boe_{basis[0] if basis else 'spot'}",
+        curve_type="inflation" if "inflation" in title else "discount",
+        compounding="continuous",
+        per=100,
     )
-    if "inflation" in title:
-        curve = curve.rename({"curve": "index"})
-    compounding = "continuously compounded" if is_continuous else "yearly"
-    return curve, f"{compounding} spot rates of {day} as {name}; {len(curve)} terms"
-
-
-def _has_rate(terms: dict[str, float]) -> pl.Expr:
-    return pl.any_horizontal(pl.col(list(terms)).str.contains(r"^-?\d")).fill_null(False)
+    return read_curves(known, table, DAY_FIRST)
 
 
 def _title(table: Table) -> str:

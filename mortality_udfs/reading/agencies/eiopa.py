@@ -50,12 +50,14 @@ def read_curves(source: Source[AssumptionOptions], table: Table) -> tuple[pl.Dat
             r"\W+", "_", f"eiopa {table.headings[column].lower()}{basis}"
         )
         rows = read_numbers(source, terms, [term, column], [column], grouped=False)
-        frames.append(
-            rows.select(
-                "line", curve=pl.lit(name), term=term, rate=column, rate_type=pl.lit("spot")
-            )
-        )
-    rows = pl.concat(frames)
+        # A code such as EUR_30_06_2026_SWP_LLP_20 stands above the rates.
+        code = pl.col(column).str.extract(r"_(\d\d_\d\d_\d{4})_").drop_nulls().first()
+        day = table.rows.select(code.str.to_date("%d_%m_%Y", strict=False)).item()
+        rows = rows.select("line", curve=pl.lit(name), term=term, rate=column)
+        frames.append(rows.with_columns(date=pl.lit(day or source.options.date, pl.Date)))
+    rows = pl.concat(frames).with_columns(
+        rate_type=pl.lit("spot"), interpolation=pl.lit(source.options.interpolation)
+    )
     if rows.is_empty():
         raise source.error("no row holds a term and a rate.", table.line)
     names = ", ".join(rows["curve"].unique(maintain_order=True))

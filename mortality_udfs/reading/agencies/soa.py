@@ -34,6 +34,11 @@ _NEARLY_WHOLE_AGE = 95
 """From this age on, a table that ends before its declared last age is only extended."""
 _YEAR = r"(?<!\d)(?:19|20)\d\d(?!\d)"
 _YEARS = rf"({_YEAR})(?:\s*[-/\u2013]\s*(\d{{4}}|\d\d)(?!\d))?"
+_PROJECTED = (
+    r"Methodology: Mortality (?:rates|improvements)[^.]* (?:projected|extrapolated) (?:up to|up|to) "
+    rf"(?:the year )?({_YEAR})"
+)
+"""Comments speak of other tables' years too, so only this opening of the methodology counts."""
 _LONGEST_STUDY_YEARS = 50
 
 
@@ -280,17 +285,28 @@ def _base_year(file: _File, part: Part) -> int:
     if declared and (str(declared) in titled or not titled):
         return declared
 
+    asked = fill_in("the year that the rates are for")
+    remedy = source.remedy(base_year=asked)
+    if not declared and (projected := re.search(_PROJECTED, file.whole.about.get("comments", ""))):
+        year = int(projected[1])
+        message = (
+            f"The base year {year} is the one to which its comments say the rates were projected."
+        )
+        source.report(
+            "warning", "base_year_assumed", f"{message} Check it against the study. {remedy}"
+        )
+        return year
+
     # A single year in a description may be that of a report, so only a study's years count there.
     studies = [found for found in re.findall(_YEARS, described) if found[1]]
     first, last = next(iter(re.findall(_YEARS, file.title) or studies), ("0", ""))
     length = (int(last or first) - int(first)) % 100
-    remedy = fill_in("the year that the rates are for")
     if first == "0" or length > _LONGEST_STUDY_YEARS:
-        raise source.error("nothing says which year the rates are for.", base_year=remedy)
+        raise source.error("nothing says which year the rates are for.", base_year=asked)
     year = int(first) + length // 2
     conflict = f", though its description says {declared}" if declared not in (None, year) else ""
     message = (
         f"The base year {year} comes from the table's name{conflict}. Check it against the study."
     )
-    source.report("warning", "base_year_assumed", f"{message} {source.remedy(base_year=remedy)}")
+    source.report("warning", "base_year_assumed", f"{message} {remedy}")
     return year

@@ -15,6 +15,10 @@ from mortality_udfs.reading.options import Sex, choose, fill_in
 _REMARKS = ("note", "notes", "comment", "comments", "description", "source", "remarks")
 _FOR_INFORMATION = ("givenagebasis",)
 """Published beside the rates, so that an exported table reads back."""
+_FROM_ENTRY = (
+    *("population", "sex", "base_year", "duration", "age_basis"),
+    *("rate_type", "coupons_per_year", "interpolation", "date"),
+)
 _UNITS = ("", "years", "year", "fraction")
 
 
@@ -41,13 +45,8 @@ def picks_columns(source: Source[AssumptionOptions], table: Table) -> bool:
 def given_values(source: Source[AssumptionOptions], kind: Kind) -> dict[str, object]:
     """The columns that the file's entry fills."""
     options = source.options
-    values = {
-        kind.name_column: options.name,
-        "population": options.population,
-        "sex": options.sex,
-        "base_year": options.base_year,
-        "duration": options.duration,
-        "age_basis": options.age_basis,
+    values = {kind.name_column: options.name} | {
+        name: getattr(options, name) for name in _FROM_ENTRY
     }
     return {name: v for name, v in values.items() if v is not None and name in kind.types}
 
@@ -63,43 +62,60 @@ def stated_sex(source: Source[AssumptionOptions], table: Table) -> Sex | None:
     return titled or named
 
 
-def assign_columns(source: Source[AssumptionOptions], table: Table, kind: Kind) -> dict[str, str]:
-    """The kind's column names -> the table's columns.
+def wanted_columns(
+    source: Source[AssumptionOptions], table: Table, worded: dict[str, str], kind: Kind
+) -> dict[str, str]:
+    """`worded` without remarks, and without the columns that an entry passes over as it picks."""
+    remarks = [column for column, wording in worded.items() if is_remark(wording)]
+    if remarks:
+        message = f"Columns not used: {listed([table.headings[column] for column in remarks])}."
+        source.report("info", "columns_unused", message, table.line)
+    unread = []
+    if picks_columns(source, table):
+        chosen = overrides(source, table)
+        taken = {None, *map(kind.column_for, chosen.values())}
+        others = [column for column in worded if column not in (*chosen, *remarks)]
+        unread = [column for column in others if kind.column_for(worded[column]) in taken]
+        _report_unpicked(source, table, unread)
+    return {column: text for column, text in worded.items() if column not in remarks + unread}
+
+
+def assign_columns(
+    source: Source[AssumptionOptions],
+    table: Table,
+    kind: Kind,
+    worded: dict[str, str] | None = None,
+) -> dict[str, str]:
+    """The kind's column names -> the table's columns, of those in `worded`.
 
     A misspelt column would silently drop an assumption, so every column must be known, unless the
     entry picks the columns that it wants.
     """
-    chosen, is_picking = overrides(source, table), picks_columns(source, table)
-    picked = {kind.column_for(role) for role in chosen.values()} if is_picking else set()
     columns: dict[str, str] = {}
-    remarks, unread = [], []
-    for column, heading in table.headings.items():
-        wording = chosen.get(column, heading)
-        name = kind.column_for(wording)
-        if is_remark(wording):
-            remarks.append(heading)
-        elif is_picking and column not in chosen and (name is None or name in picked):
-            unread.append(column)
-        elif name in columns:
+    unknown = {}
+    worded = worded or wordings(source, table)
+    for column, wording in wanted_columns(source, table, worded, kind).items():
+        heading, name = table.headings[column], kind.column_for(wording)
+        if name in columns:
             cause = f"two columns give '{name}'. Remove one, or say which table to read."
             raise source.error(cause, table.line, range=fill_in("its cells, such as A4:G107"))
-        elif name:
+        if name:
             unit = wording.partition("(")[2].rstrip(")")
             if not (find_per(unit) or squeezed(unit) in _UNITS or squeezed(wording) == "qx"):
                 cause = f"the unit in '{heading}' is not known. Use years, fractions or (%)."
                 raise source.error(cause, table.line)
             columns[name] = column
         elif wording:
-            raise source.error(
-                f"{kind.file} has no column '{wording}'. {suggest(wording, kind.types)} "
-                "Rename the column, or say what it holds.",
-                table.line,
-                columns={heading: choose([*kind.types, "ignore"])},
-            )
+            unknown[heading] = wording
+    if names := list(unknown.values()):
+        beside = ["improvement"] if kind is BASE_TABLES else []
+        raise source.error(
+            f"{kind.file} has no column {listed(names)}. {suggest(names[0], kind.types)} "
+            "Rename the column, or say what it holds.",
+            table.line,
+            columns=dict.fromkeys(unknown, choose([*kind.types, *beside, "ignore"])),
+        )
     _check_complete(source, table, kind, set(columns))
-    if remarks:
-        source.report("info", "columns_unused", f"Columns not used: {listed(remarks)}.", table.line)
-    _report_unpicked(source, table, unread)
     return columns
 
 

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, NoReturn
 import polars as pl
 
 from mortality_udfs.reading import limits
-from mortality_udfs.reading.agencies import boe, eiopa, soa, treasury
+from mortality_udfs.reading.agencies import bnm, boe, ecb, eiopa, soa, treasury
+from mortality_udfs.reading.assumptions.columns import wordings
 from mortality_udfs.reading.assumptions.kinds import (
     BASE_TABLES,
     BY_MEASURE,
@@ -24,8 +25,10 @@ from mortality_udfs.reading.assumptions.options import AssumptionOptions
 from mortality_udfs.reading.assumptions.reshaping import is_wide_header, long_tables
 from mortality_udfs.reading.assumptions.results import AssumptionFiles
 from mortality_udfs.reading.assumptions.tables import read_own_table
+from mortality_udfs.reading.curves.tables import read_curves, terms_across
 from mortality_udfs.reading.files.decoding import as_utf8, unpacked
 from mortality_udfs.reading.files.formats import is_text, read_tables
+from mortality_udfs.reading.files.questions import asking_at_once
 from mortality_udfs.reading.files.sources import (
     ASSUMPTIONS,
     Findings,
@@ -35,12 +38,13 @@ from mortality_udfs.reading.files.sources import (
     one_per_file,
 )
 from mortality_udfs.reading.files.tables import Table
+from mortality_udfs.reading.layout.header_rows import without_units_row
 from mortality_udfs.reading.options import choose, fill_in
 
 _CURVE_READERS = (
     (eiopa.FORM, eiopa.is_header, eiopa.read_curves),
-    (treasury.FORM, treasury.is_header, treasury.read_curve),
     (boe.FORM, boe.is_header, boe.read_curve),
+    (ecb.FORM, ecb.is_header, ecb.read_curve),
 )
 
 
@@ -59,7 +63,7 @@ def read_assumption_files(
     frames: dict[str, list[pl.DataFrame]] = defaultdict(list)
     files = []
     for source in find_sources(folder, ASSUMPTIONS, entries, AssumptionOptions, findings):
-        found = read_file(source)
+        found = asking_at_once(read_file, source)
         for part in found:
             if part.kind in (CURVES, INFLATION):
                 _refuse_shared_name(source, part, frames[part.kind.file])
@@ -83,10 +87,13 @@ def read_file(source: Source[AssumptionOptions]) -> list[Found]:
             rows, description = soa.read_table(source, text)
             kind = SCALES if "improvement" in rows.columns else BASE_TABLES
             return [Found(kind, soa.FORM, kind.complete(source, rows), description)]
+        if is_text(data) and bnm.is_file(text):
+            return [_curves(source, bnm.FORM, *bnm.read_curve(source, text))]
 
         def is_header(cells: Sequence[str]) -> bool:
             recognisers = (*(knows for _, knows, _ in _CURVE_READERS), is_wide_header)
-            return bool(kind_of(source, cells)) or any(knows(cells) for knows in recognisers)
+            has_terms = terms_across(dict(zip(cells, cells, strict=True)))
+            return bool(kind_of(source, cells) or has_terms) or any(f(cells) for f in recognisers)
 
         tables = read_tables(source, data, is_header)
         tables = boe.wanted_sheets(source, eiopa.wanted_sheets(source, tables))
@@ -101,19 +108,33 @@ def _read_table(source: Source[AssumptionOptions], table: Table) -> Iterator[Fou
     headings = list(table.headings.values())
     for form, is_header, read in _CURVE_READERS:
         if is_header(headings):
-            rows, description = read(source, table)
-            kind = INFLATION if "index" in rows.columns else CURVES
-            yield Found(kind, form, kind.complete(source, rows), description)
+            yield _curves(source, form, *read(source, table))
             return
-    for own, long, kind in long_tables(source, table):
-        rows = read_own_table(own, long, kind)
-        yield Found(kind, kind.file, rows, f"{counted(len(rows), 'row')} of {kind.file}")
+    table = without_units_row(table)
+    if treasury.is_own(source, table):
+        yield _curves(source, treasury.FORM, *treasury.read_curve(source, table))
+    elif terms_across(wordings(source, table), bare=source.options.measure == "rate"):
+        yield _curves(source, None, *read_curves(source, table))
+    else:
+        for own, long, kind in long_tables(source, table):
+            if kind in (CURVES, INFLATION):
+                yield _curves(own, None, *read_curves(own, long))
+            else:
+                rows = read_own_table(own, long, kind)
+                yield Found(kind, kind.file, rows, f"{counted(len(rows), 'row')} of {kind.file}")
+
+
+def _curves(
+    source: Source[AssumptionOptions], form: str | None, rows: pl.DataFrame, description: str
+) -> Found:
+    kind = INFLATION if "index" in rows.columns else CURVES
+    return Found(kind, form or kind.file, kind.complete(source, rows), description)
 
 
 def _refuse(source: Source[AssumptionOptions]) -> NoReturn:
     known = "; ".join(f"{kind.file} ({', '.join(kind.columns)})" for kind in KINDS)
     raise source.error(
-        "this is not an SoA table, a curve of EIOPA, the US Treasury or the Bank of England, or a "
+        "this is not an SoA table, a publisher's curve, a curve with terms such as 10Y across, or a "
         f"table with the columns of one of: {known}. Correct its header, set `skip: true`, or say "
         "where the table is and what its columns hold.",
         header_row=fill_in("the row of the headings"),

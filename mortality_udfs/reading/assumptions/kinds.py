@@ -47,6 +47,8 @@ class Kind:
         rows = rows.with_columns(file=pl.lit(source.place))
         absent = (pl.lit(None).alias(name) for name in self.columns if name not in rows.columns)
         given = {name: kind for name, kind in self.optional.items() if name in rows.columns}
+        if "term_has_unit" in rows.columns:
+            given["term_has_unit"] = pl.Boolean()
         schema = pl.Schema({**self.schema, **given})
         return rows.with_columns(absent).select(schema.names()).cast(schema)
 
@@ -81,17 +83,23 @@ PRODUCTS = Kind(
         "spouse_in_deferment": TEXT,
     },
 )
+_QUALITIES = ("", "spot", "zero", "zerocoupon", "par", "real", "nominal", "interest", "discount")
+_TERM_WORDS = ("term", "maturity", "tenor", "duration", "timetomaturity", "")
+_UNITS = ("years", "months", "days", "inyears", "inmonths", "yrs")
+_CURVE_WORDS = (
+    {term + unit: "term" for term in _TERM_WORDS for unit in ("", *_UNITS) if term + unit}
+    | {quality + noun: "rate" for quality in _QUALITIES for noun in ("rate", "yield")}
+    | dict.fromkeys(("spot", "ytm", "yieldtomaturity", "forwardrate"), "rate")
+    | dict.fromkeys(("asof", "asat", "curvedate", "tradedate"), "date")
+)
+_CURVE_OPTIONS: dict[str, pl.DataType] = {"interpolation": TEXT, "date": pl.Date()}
+_INDICES = ("inflation", "impliedinflation", "cpi", "cpih", "rpi", "hicp", "breakeven")
 CURVES = Kind(
     "yield_curves",
     {"curve": TEXT, "term": NUMBER, "rate": NUMBER, "rate_type": TEXT, "coupons_per_year": WHOLE},
     ("curve", "rate"),
-    {
-        "maturity": "term",
-        "tenor": "term",
-        "yield": "rate",
-        "interestrate": "rate",
-        "type": "rate_type",
-    },
+    _CURVE_WORDS | {"type": "rate_type"},
+    _CURVE_OPTIONS,
 )
 BASE_TABLES = Kind(
     "base_tables",
@@ -167,7 +175,8 @@ INFLATION = Kind(
     "inflation_curves",
     {"index": TEXT, "term": NUMBER, "rate": NUMBER, "volatility": NUMBER},
     ("index", "rate"),
-    {"maturity": "term", "tenor": "term", "inflation": "rate", "inflationrate": "rate"},
+    _CURVE_WORDS | {index + noun: "rate" for index in _INDICES for noun in ("", "rate")},
+    _CURVE_OPTIONS,
 )
 KINDS = (PRODUCTS, CURVES, BASE_TABLES, SCENARIOS, COUPLES, SCALES, INFLATION)
 

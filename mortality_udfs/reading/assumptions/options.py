@@ -10,6 +10,7 @@ from mortality_udfs.reading.options import Name, Options, Positive, Year
 AgeBasis = Literal["exact", "nearest", "last", "next"]
 SelectAges = Literal["selection", "attained"]
 Content = Literal["death_probability", "improvement", "trend", "rate"]
+Compounding = Literal["yearly", "half_yearly", "quarterly", "monthly", "continuous"]
 
 
 class AssumptionOptions(Options):
@@ -29,4 +30,8 @@ class AssumptionOptions(Options):
     select: bool | None = None
     select_ages: SelectAges | None = None
     duration: Annotated[int, Field(ge=0)] | None = None
-    compounding: Literal["yearly", "continuous"] | None = None
+    compounding: Compounding | None = None
+    rate_type: Literal["spot", "par"] | None = None
+    coupons_per_year: Literal[1, 2, 4, 12] | None = None
+    interpolation: Literal["spline", "linear", "step"] | None = None
+    curve_type: Literal["discount", "inflation"] | None = None

@@ -9,8 +9,10 @@ import polars as pl
 
 from mortality_udfs.reading.assumptions.columns import (
     is_remark,
+    overrides,
     picks_columns,
     stated_sex,
+    wanted_columns,
     wordings,
 )
 from mortality_udfs.reading.assumptions.kinds import (
@@ -25,14 +27,19 @@ from mortality_udfs.reading.assumptions.kinds import (
 from mortality_udfs.reading.assumptions.options import AssumptionOptions, Content
 from mortality_udfs.reading.assumptions.tables import without_notes
 from mortality_udfs.reading.files.sources import Source
-from mortality_udfs.reading.files.tables import NUMBER, Table, record_columns, refuse_spills
+from mortality_udfs.reading.files.tables import Table, record_columns, refuse_spills
 from mortality_udfs.reading.layout.hints import path_names
 from mortality_udfs.reading.layout.labels import SEX_WORDS, parse_age, parse_sex, parse_year
-from mortality_udfs.reading.layout.vocabulary import find_sex
+from mortality_udfs.reading.layout.vocabulary import find_per, find_sex
 from mortality_udfs.reading.options import Sex, choose
 
 Long = tuple[Source[AssumptionOptions], Table, Kind]
 
+_TABLE_AND_SCALE = replace(
+    BASE_TABLES,
+    synonyms=SCALES.synonyms | BASE_TABLES.synonyms,
+    optional=BASE_TABLES.optional | SCALES.optional | {"improvement": SCALES.types["improvement"]},
+)
 _FEWEST_AGES_ACROSS = 10
 _MEASURE_WORDS = {
     "improvement": r"improvement|\bscale\b",
@@ -53,13 +60,32 @@ def long_tables(source: Source[AssumptionOptions], table: Table) -> Iterator[Lon
     """The table as one or more of the project's own, each with a source whose entry fits it."""
     worded = wordings(source, table)
     measures = {column: m for column, text in worded.items() if (m := measure_for(text))}
-    if measures or not _across(worded, source.options.measure)[1]:
+    if measures or not _across(worded)[1]:
         if kind := kind_with(source, list(filter(None, worded.values()))):
             by_sex = kind in (BASE_TABLES, SCALES) and not source.options.sex
             table = _with_section_sexes(table, worded) if by_sex else table
+            roles = map(kind.column_for, wordings(source, table).values())
+            if kind in (BASE_TABLES, SCALES) and "sex" not in roles:
+                source = _with_picked_sex(source, table, list(measures))
             yield from _by_measure(source, table, kind, measures)
     else:
         yield from _unpivoted(source, _with_section_sexes(table, worded))
+
+
+def _with_picked_sex(
+    source: Source[AssumptionOptions], table: Table, columns: list[str]
+) -> Source[AssumptionOptions]:
+    """A column that the entry names is for the sex in its heading, or in the cell above that."""
+    picked = [column for column in columns if column in overrides(source, table)]
+    above = table.above if len(set(filter(None, table.above.values()))) > 1 else {}
+    found = {_heading_sex(table.headings[c]) or find_sex(above.get(c, "")) for c in picked}
+    sexes = [sex for sex in ("female", "male") if sex in found]
+    if len(sexes) > 1:
+        raise source.error("its entry picks columns of both sexes. Read each with `blocks`.")
+    if sexes and (asked := source.options.sex) not in (None, *sexes):
+        message = f"The column is for {sexes[0]} lives, and is used for {asked}, as the entry says."
+        source.report("warning", "sex_overridden", message, table.line)
+    return source.with_defaults(sex=next(iter(sexes), None))
 
 
 def _by_measure(
@@ -67,31 +93,25 @@ def _by_measure(
 ) -> Iterator[Long]:
     """A table that gives q and its improvement side by side is a base table and a scale."""
     kinds = {BY_MEASURE[measure].file for measure in measures.values()}
-    if kinds != {BASE_TABLES.file, SCALES.file} or picks_columns(source, table):
+    if kinds != {BASE_TABLES.file, SCALES.file}:
         yield source, table, kind
         return
-    worded = wordings(source, table)
+    # The columns are settled once, so that those which the entry leaves out are reported once.
+    worded = wanted_columns(source, table, wordings(source, table), _TABLE_AND_SCALE)
     for own in (BASE_TABLES, SCALES):
         headings = {}
         for column, text in worded.items():
-            in_table = BASE_TABLES.column_for(text)
-            if column in measures:
-                is_own = BY_MEASURE[measures[column]] is own
-            else:
-                is_own = own is BASE_TABLES or in_table in (
-                    "base_table",
-                    "population",
-                    "sex",
-                    "age",
-                )
-            if is_own:
-                heading = table.headings[column]
+            name = _TABLE_AND_SCALE.column_for(text)
+            is_own = name in own.types if name else own is BASE_TABLES
+            if is_own or name == "base_table":
                 # A unit in the heading still counts when the entry names the column.
-                unit = " (%)" if "%" in heading and "%" not in text else ""
-                headings[column] = "name" if in_table == "base_table" else text + unit
-                if text == "ignore":
-                    del headings[column]
-        part = replace(table, headings=headings, rows=table.rows.select(*headings, "line"))
+                per = 100 if "%" in table.headings[column] else find_per(table.headings[column])
+                unit = f" (per {per:.0f})" if per and text != table.headings[column] else ""
+                headings[column] = "name" if name == "base_table" else text + unit
+        rows = table.rows.select(*headings, "line")
+        if picks_columns(source, table):  # Beside longer tables, a shorter one has empty cells.
+            rows = rows.drop_nulls([column for column in headings if column in measures])
+        part = replace(table, headings=headings, rows=rows)
         yield _plain(source, part, own), part, own
 
 
@@ -104,7 +124,7 @@ def _plain(
     return source.with_options(columns={}, name=name)
 
 
-def _across(headings: dict[str, str], measure: str | None = None) -> tuple[str, dict[str, str]]:
+def _across(headings: dict[str, str]) -> tuple[str, dict[str, str]]:
     """What runs across the table, and each such column's label; none for a long table."""
     years = {
         c: str(span.start) for c, t in headings.items() if (span := parse_year(t)) and not span.end
@@ -112,9 +132,6 @@ def _across(headings: dict[str, str], measure: str | None = None) -> tuple[str, 
     if len(years) > 1:
         return "year", years
     keys = {SCALES.column_for(text) for text in headings.values()}
-    numbers = {c: text for c, text in headings.items() if re.match(NUMBER, text)}
-    if measure == "rate" and len(numbers) > 1:
-        return "term", numbers
     ages = {
         c: text for c, text in headings.items() if (span := parse_age(text)) and span.start >= 0
     }
@@ -130,7 +147,7 @@ def _heading_sex(heading: str) -> Sex | None:
 
 def _unpivoted(source: Source[AssumptionOptions], table: Table) -> Iterator[Long]:
     worded = wordings(source, table)
-    across, labels = _across(worded, source.options.measure)
+    across, labels = _across(worded)
     table = without_notes(source, table, list(labels))
     keys = {c: text for c, text in worded.items() if c not in labels and text != "ignore"}
     keys = {c: text for c, text in keys.items() if table.rows[c].is_not_null().any()}
@@ -172,9 +189,9 @@ def _unpivoted(source: Source[AssumptionOptions], table: Table) -> Iterator[Long
         has_sex = "sex" in map(kind.column_for, long.headings.values())
         if kind is BASE_TABLES and not has_sex:
             own = own.with_defaults(sex=stated_sex(source, table))
-        if kind is CURVES and across != "term":
+        if kind is CURVES:
             raise source.error(
-                "a wide yield curve needs terms, in years, as its headings.", table.line
+                "a wide yield curve needs terms, such as 10Y, as its headings.", table.line
             )
         yield _plain(own, long, kind), long, kind
 

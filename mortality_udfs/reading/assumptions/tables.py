@@ -13,7 +13,6 @@ from mortality_udfs.reading.assumptions.columns import (
 from mortality_udfs.reading.assumptions.kinds import (
     BASE_TABLES,
     BY_MEASURE,
-    CURVES,
     SCALES,
     TEXT,
     WHOLE,
@@ -46,12 +45,25 @@ _FRACTIONS = (
     *(*BY_MEASURE, "escalation", "floor", "cap", "revaluation_cap", "volatility"),
     *("mortality_multiplier", "rate_shift", "inflation_shift", "survivor_share"),
 )
-_KEYWORDS = ("timing", "rate_type", "kind", "fractional", "age_basis", "applies_to")
+_KEYWORDS = (
+    "timing",
+    "rate_type",
+    "kind",
+    "fractional",
+    "age_basis",
+    "applies_to",
+    "interpolation",
+)
 
 
-def read_own_table(source: Source[AssumptionOptions], table: Table, kind: Kind) -> pl.DataFrame:
-    """The table's rows under the kind's own column names and types."""
-    columns = assign_columns(source, table, kind)
+def read_own_table(
+    source: Source[AssumptionOptions], table: Table, kind: Kind, roles: dict[str, str] | None = None
+) -> pl.DataFrame:
+    """The table's rows under the kind's own column names and types.
+
+    `roles` are the columns to read and their wordings, where the caller has settled them.
+    """
+    columns = assign_columns(source, table, kind, roles)
     record_columns(source, table, {column: name for name, column in columns.items()})
     if picks_columns(source, table):
         table = table.narrowed(list(columns.values()))
@@ -71,10 +83,6 @@ def read_own_table(source: Source[AssumptionOptions], table: Table, kind: Kind) 
         rows = _scale(source, table, rows, columns)
     elif kind is BASE_TABLES:
         rows = _base_table(source, table, rows)
-    elif kind is CURVES and source.options.compounding == "continuous":
-        if "rate_type" in rows.columns and (rows["rate_type"] == "par").any():
-            raise source.error("`compounding` is for spot rates. Par yields take coupons_per_year.")
-        rows = rows.with_columns(pl.col("rate").exp() - 1)
     return kind.complete(source, rows)
 
 

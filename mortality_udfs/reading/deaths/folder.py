@@ -20,6 +20,7 @@ from mortality_udfs.reading.deaths.periods import (
     with_person_years,
     without_rolling_periods,
 )
+from mortality_udfs.reading.files.questions import asking_at_once
 from mortality_udfs.reading.files.sources import Findings, find_sources
 from mortality_udfs.reading.layout.labels import OPEN_END
 from mortality_udfs.reading.options import DataOptions
@@ -36,7 +37,7 @@ def read_data(folder: Path, entries: Mapping[str, Mapping[str, Any]]) -> Reading
     blocks: list[Block] = []
     for source in sources:
         with source.guarded():
-            blocks += read_blocks(source)
+            blocks += asking_at_once(read_blocks, source)
         if sum(len(block.rows) for block in blocks) > limits.MAX_ROWS:
             raise source.error(f"with this file the rows pass the limit of {limits.MAX_ROWS:,}.")
     if not blocks:

@@ -11,10 +11,10 @@ from mortality_udfs.reading.files.delimited import first_lines, read_delimited
 from mortality_udfs.reading.files.placing import is_placed, lettered
 from mortality_udfs.reading.files.sources import Source
 from mortality_udfs.reading.files.tables import IsHeader, Line, Table, check_shape
-from mortality_udfs.reading.files.workbooks import load_sheet, open_workbook, read_workbook
+from mortality_udfs.reading.files.workbooks import XLS, load_sheet, open_workbook, read_workbook
 from mortality_udfs.reading.options import Options
 
-_WORKBOOK, _OLD_WORKBOOK, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
+_WORKBOOKS, _PARQUET = (b"PK\x03\x04", XLS), b"PAR1"
 
 
 class Preview(NamedTuple):
@@ -26,15 +26,13 @@ class Preview(NamedTuple):
 
 
 def is_text(data: bytes) -> bool:
-    return not data.startswith((_WORKBOOK, _OLD_WORKBOOK, _PARQUET))
+    return not data.startswith((*_WORKBOOKS, _PARQUET))
 
 
 def read_tables(source: Source[Options], data: bytes, is_header: IsHeader) -> list[Table]:
     """The tables in a file's unpacked bytes; none if no row passes for a header."""
-    if data.startswith(_WORKBOOK):
+    if data.startswith(_WORKBOOKS):
         return read_workbook(source, data, is_header)
-    if data.startswith(_OLD_WORKBOOK):
-        raise source.error("this is an xls or password-protected workbook. Save it as plain xlsx.")
     if data.startswith(_PARQUET):
         if is_placed(source.options):
             raise source.error("a Parquet file takes no `header_row` or `range`. Use `columns`.")
@@ -48,7 +46,7 @@ def read_tables(source: Source[Options], data: bytes, is_header: IsHeader) -> li
 
 def previews(source: Source[Options], data: bytes) -> list[Preview]:
     """The first rows of each sheet as they stand, whether or not they can be understood."""
-    if data.startswith(_WORKBOOK):
+    if data.startswith(_WORKBOOKS):
         book = open_workbook(source, data)
         sheets = [load_sheet(source, book, name) for name in book.sheet_names]
         return [Preview(sheet.name, sheet.first_column, sheet.lines) for sheet in sheets]

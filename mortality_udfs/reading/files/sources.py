@@ -26,6 +26,13 @@ _LITTER_ENDINGS = ("~", "#", ".tmp", ".swp", ".bak", ".crdownload", ".part", ":z
 _DOCUMENTS = (".md", ".pdf", ".doc", ".docx", ".rtf", ".png", ".jpg", ".jpeg")
 
 
+class EntryNeeded(InputError):
+    """An error that options in the file's entry would settle. `cause` is its text without them."""
+
+    cause: str
+    settings: dict[str, object]
+
+
 class ColumnUse(NamedTuple):
     """What a column under the header on `line` was read as, for `mortality check --show`."""
 
@@ -95,7 +102,11 @@ class Source(Generic[Kind]):
         """
         where = self.place if self.block is None else f"{self.place}, block {self.block}"
         where = where if line is None else f"{where}, line {line}"
-        return InputError(f"{where}: {cause}" + (f" {self.remedy(**settings)}" if settings else ""))
+        if not settings:
+            return InputError(f"{where}: {cause}")
+        error = EntryNeeded(f"{where}: {cause} {self.remedy(**settings)}")
+        error.cause, error.settings = f"{where}: {cause}", settings
+        return error
 
     def quote(self, cell: object) -> str:
         """A cell as a message may show it."""

@@ -32,6 +32,8 @@ from mortality_udfs.reading.files.tables import (
 )
 from mortality_udfs.reading.options import Options
 
+XLS = b"\xd0\xcf\x11\xe0"
+"""How an xls workbook starts, and also any workbook that has a password."""
 _LONG_COLUMN = 15
 # A cell that holds something; one that is only formatted closes itself and takes no room.
 _CELL = re.compile(rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)?r=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
@@ -89,8 +91,13 @@ def read_workbook(source: Source[Options], data: bytes, is_header: IsHeader) -> 
 
 
 def open_workbook(source: Source[Options], data: bytes) -> fastexcel.ExcelReader:
-    _check_archive(source, data)
-    return fastexcel.read_excel(data)
+    if not data.startswith(XLS):  # whose format bounds a sheet below the limit of cells
+        _check_archive(source, data)
+        return fastexcel.read_excel(data)
+    try:
+        return fastexcel.read_excel(data)
+    except fastexcel.FastExcelError:
+        raise source.error("this workbook is damaged or has a password. Save it as xlsx.") from None
 
 
 def load_sheet(source: Source[Options], book: fastexcel.ExcelReader, name: str) -> Sheet:

@@ -67,12 +67,15 @@ def proper_name(text: str) -> str:
 
 
 def periods_in(lines: Iterable[str]) -> list[str]:
-    """The distinct years and periods in `lines`, apart from dates of publication."""
+    """The distinct years and periods in `lines`, apart from dates of publication.
+
+    A sheet's name can hold no slash, so 1909_12 is a period too.
+    """
     found = {
         parse_year(label): label
         for line in lines
         if not (NOTE.match(line) or _OF_PUBLICATION.search(re.sub(r"at birth", "", plain(line))))
-        for label in _PERIOD.findall(plain(line))
+        for label in _PERIOD.findall(plain(re.sub(r"(?<=\d{4})_(?=\d)", "-", line)))
         if is_likely_year(label)
     }
     return list(found.values())

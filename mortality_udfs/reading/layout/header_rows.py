@@ -4,6 +4,8 @@ import re
 from dataclasses import replace
 from typing import Any
 
+import polars as pl
+
 from mortality_udfs.reading.files.areas import position
 from mortality_udfs.reading.files.sources import Source
 from mortality_udfs.reading.files.tables import Table
@@ -16,7 +18,12 @@ from mortality_udfs.reading.layout.vocabulary import Heading, find_per, key_role
 from mortality_udfs.reading.options import DataOptions
 
 MOST_HEADER_ROWS = 4
-_UNIT = re.compile(r"(?i)\(?(?:number|probability|rate|count|persons|people|thousands|%)\)?")
+_UNIT = re.compile(
+    r"(?i)\(?(?:number|probability|rate|count|persons|people|thousands|%|years?|fraction)\)?"
+)
+_SCALE = re.compile(
+    r"(?i)(?:in )?(?:%|\u2030|per ?cent|per 1[0, .]+|months|thousands)(?: p\.?a\.?)?"
+)
 
 
 def with_lowest_header(source: Source[DataOptions], table: Table) -> Table:
@@ -37,6 +44,21 @@ def with_lowest_header(source: Source[DataOptions], table: Table) -> Table:
             line=row["line"],
         )
     return table
+
+
+def without_units_row(table: Table) -> Table:
+    """The table without a row of units below its header. Those that scale join their headings."""
+    row = next(table.rows.head(1).iter_rows(named=True), {})
+    units = {c: str(row[c]).strip("()[]") for c in table.headings if row.get(c) is not None}
+    scales = {column: unit for column, unit in units.items() if _SCALE.fullmatch(unit)}
+    is_units = all(column in scales or _UNIT.fullmatch(unit) for column, unit in units.items())
+    # A word alone in the first column is a name or a caption.
+    if not is_units or set(units) <= {table.rows.columns[0]}:
+        return table
+    scales |= {column: "%" for column, unit in scales.items() if re.search("(?i)%|cent", unit)}
+    headings = {column: f"{table.headings[column]} ({unit})" for column, unit in scales.items()}
+    is_repeat = pl.all_horizontal(pl.col(c).eq_missing(row[c]) for c in table.headings)
+    return replace(table, headings=table.headings | headings, rows=table.rows.filter(~is_repeat))
 
 
 def _divides_headings(table: Table, cells: dict[str, str], roles: dict[str, str | None]) -> bool:

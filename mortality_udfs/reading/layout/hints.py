@@ -192,5 +192,5 @@ def counted_on(labels: Iterable[str | None]) -> Counted | None:
 def path_names(name: str) -> list[str]:
     """The file's name without its extensions, then its folders from the inside out."""
     path = PurePosixPath(name)
-    stem = re.sub(r"(?i)(\.(csv|tsv|txt|dat|xlsx|xlsm|xml|parquet|pq|gz))+$", "", path.name)
+    stem = re.sub(r"(?i)(\.(csv|tsv|txt|dat|xls[xm]?|xml|parquet|pq|gz))+$", "", path.name)
     return [stem, *(re.sub(r"(?i)\.zip$", "", part) for part in reversed(path.parts[1:-1]))]

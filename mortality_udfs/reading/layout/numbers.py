@@ -13,7 +13,7 @@ from mortality_udfs.reading.options import Options, choose
 Mark = Literal["point", "comma"]
 
 DASHES = r"^[-\u2010-\u2015\u2212]+$"
-_MISSING = (
+MISSING = (
     r"(?i)^(?:\.+|…|:|\*|\[?[cuxz]\]?|n[./]?a\.?|<na>|nan|null|none|\\n|missing|suppressed"
     r"|unreliable|not ?(?:applicable|available)|#[a-z/0]+[!?]?)$"
 )
@@ -48,7 +48,7 @@ def read_numbers(
     # In the common case every cell is already a number, and no pattern need be matched.
     odd = [name for name in text if plain[name].null_count() > rows[name].null_count()]
     rows = rows.with_columns(
-        pl.col(odd).str.normalize("NFKC").str.replace("\u2212", "-").str.replace(_MISSING, "")
+        pl.col(odd).str.normalize("NFKC").str.replace("\u2212", "-").str.replace(MISSING, "")
     ).with_columns(pl.col(odd).replace("", None))
     if not grouped:
         # Accountants write a negative number in brackets. Statistical offices mean a doubtful one.

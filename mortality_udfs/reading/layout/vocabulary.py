@@ -95,7 +95,7 @@ def parse_heading(heading: str) -> Heading | None:
         return Heading(sex="total")
     lowered = plain(heading)
     unit, per, counted = find_unit(f"({lowered})"), find_per(lowered), find_counted(heading)
-    text = _words(
+    text = words_of(
         re.sub(
             rf"{_PER}(?: (?:population|people|persons))?|{_THOUSANDS}|%",
             " ",
@@ -191,7 +191,7 @@ def _in_order(spans: Iterable[Span | None]) -> bool:
 
 def find_measures(text: str) -> list[Measure]:
     """The measures that a title or a file's name mentions."""
-    words, found = _words(re.sub(rf"{_PER} \w+", " ", plain(text))), []
+    words, found = words_of(re.sub(rf"{_PER} \w+", " ", plain(text))), []
     for name, pattern in _MEASURES.items():
         words, count = re.subn(rf"\b(?:{pattern})\b", " ", words)
         if count:
@@ -203,7 +203,7 @@ def find_measures(text: str) -> list[Measure]:
 
 def find_sex(text: str, letters: bool = False) -> Sex | None:
     """Female or male, if `text` mentions just one. With `letters`, a closing F or M counts."""
-    words = _words(text).replace("isle of man", "").split()
+    words = words_of(text).replace("isle of man", "").split()
     sexes = {SEX_WORDS.get(word) for word in words}
     if letters and words[-1:] in (["f"], ["m"]) and "$" not in text[-2:]:
         sexes.add(SEX_LETTERS[words[-1]])
@@ -212,7 +212,7 @@ def find_sex(text: str, letters: bool = False) -> Sex | None:
 
 
 def find_counted(text: str) -> Counted | None:
-    words = _words(text)
+    words = words_of(text)
     found = [name for name, dates in _COUNTED.items() if re.search(rf"\b(?:{dates})\b", words)]
     return found[0] if len(found) == 1 else None
 
@@ -236,11 +236,12 @@ def name_within(text: str) -> str:
     generic = "|".join([*_MEASURES.values(), *SEX_WORDS, *_COUNTED.values()])
     generic += r"|[fmb]ltper|\d+x\d+|\d{4}|[fm]$|by|and|age|sex(?:es)?|year|data|mortality|counts?"
     generic += r"|(?:sheet|table|tabelle|feuil) ?\d*"
-    spaced = re.sub(r"[_.\s-]+", " ", text)
+    undated = re.sub(r"(?<!\d)(\d{4})[-_/]\d\d(?![-_/]?\d)", r"\1", text)  # 1909_12 is a period
+    spaced = re.sub(r"[_.\s-]+", " ", undated)
     return " ".join(re.sub(rf"\b(?:{generic})\b", " ", spaced, flags=re.I).split())
 
 
-def _words(text: str) -> str:
+def words_of(text: str) -> str:
     """PopMale and deaths_2019 -> words."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[A-Za-z])(?=\d{4})", " ", text)
     return " ".join(re.sub(r"[\W_]+", " ", plain(spaced)).split())

@@ -39,9 +39,9 @@ LISTS = {
     | dict.fromkeys(("first_age", "last_age", "start_month"), INTEGER)
     | {"months": INTEGERS, "amounts": NUMBERS, "alive_months": INTEGERS},
     "inflation": {"name": TEXT, "last_quoted_term": NUMBER}
-    | {"spot_rates": NUMBERS, "volatilities": NUMBERS},
+    | {"spot_rates": NUMBERS, "volatilities": NUMBERS, "date": pa.date32()},
     "curves": {"name": TEXT, "last_quoted_term": NUMBER}
-    | {"spot_rates": NUMBERS, "discount_factors": NUMBERS},
+    | {"spot_rates": NUMBERS, "discount_factors": NUMBERS, "date": pa.date32()},
     "scenarios": dict.fromkeys(
         ("name", "base_table", "improvement_scale", "deferred_base_table"), TEXT
     )

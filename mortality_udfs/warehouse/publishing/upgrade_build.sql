@@ -30,6 +30,8 @@ select
     base_table, deferred_base_table, young_base_table, improvement_scale
 from annuity_scenarios;
 
+alter table discount_factors add column if not exists date date;
+
 alter table base_tables add column if not exists duration integer;
 alter table base_tables add column if not exists given_age_basis varchar default 'exact';
 
@@ -59,7 +61,7 @@ from annuity_payments
 inner join waits using (product);
 
 create table inflation_curves (
-    index varchar, term double, spot_rate double, volatility double, is_extrapolated boolean
+    index varchar, term double, spot_rate double, volatility double, is_extrapolated boolean, date date
 );
 create table if not exists improvement_scales (scale varchar);
 create table if not exists scenario_life_tables (

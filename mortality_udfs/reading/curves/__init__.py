@@ -1,0 +1,1 @@
+"""Yield curves and inflation curves, with their terms down or across."""
