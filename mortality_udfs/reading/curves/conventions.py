@@ -1,6 +1,7 @@
 """What a curve's numbers mean: by its entry, or else by the words in and around its table."""
 
 import re
+from typing import Any
 
 import polars as pl
 
@@ -109,7 +110,7 @@ def _with_rate_type(
     is_plain = not found and bool(table.column("rate")) and not is_across
     if len(found) == 1 or is_plain or source.options.compounding:
         rows = rows.with_columns(pl.col("rate_type").fill_null(next(iter(found), "spot")))
-    missing = {}
+    missing: dict[str, Any] = {}
     if rows["rate_type"].is_null().any():
         missing["rate_type"] = choose(["par", "spot"])
     if (rows["coupons_per_year"].is_null() & rows["rate_type"].ne_missing("spot")).any():
