@@ -63,7 +63,8 @@ def check_curve(rows: list[Row], findings: list[Finding], name_column: str = "cu
     order = np.argsort(terms)
     quotes = Quotes(subject, [rows[n] for n in order], terms[order], rates[order])
     joined = INTERPOLATIONS[interpolation](quotes.terms, quotes.rates)
-    refuse_swings(quotes, joined)
+    if interpolation == "spline":
+        refuse_swings(quotes, joined)
     findings += filter(None, (stray_quote(quotes), terms_in_months(quotes)))
     last_term = float(terms.max())
     if not is_par:

@@ -8,6 +8,7 @@ import numpy as np
 from mortality_udfs.actuarial.discounting import TERMS
 from mortality_udfs.arrays import Floats
 from mortality_udfs.assumptions.rows import Row
+from mortality_udfs.errors import InputError
 from mortality_udfs.findings import Finding
 
 OVERSHOOT_LIMIT = 0.0025
@@ -38,21 +39,20 @@ def refuse_swings(quotes: Quotes, joined: Callable[[Floats], Floats]) -> None:
     """
     after = np.searchsorted(quotes.terms, TERMS).clip(1, len(quotes.terms) - 1)
     low, high = np.sort([quotes.rates[after - 1], quotes.rates[after]], axis=0)
-    # A step starts a moment early, where it would seem to overshoot.
     rates = joined(TERMS)
-    is_quote = np.isin(rates, quotes.rates)
     # Bills can be kinked, and a rate for part of a year moves a price by only that part.
-    overshoot = np.where(is_quote, 0, np.abs(rates - rates.clip(low, high))) * TERMS.clip(max=1)
+    overshoot = np.abs(rates - rates.clip(low, high)) * TERMS.clip(max=1)
     worst = overshoot.argmax()
-    if overshoot[worst] > OVERSHOOT_LIMIT:
-        stray = stray_quote(quotes)
-        raise quotes.rows[after[worst]].error(
-            f"near {TERMS[worst]:.3g} years the spline through {quotes.subject} swings to "
-            f"{rates[worst]:.2%}, between quotes of {low[worst]:.2%} and {high[worst]:.2%}. If the "
-            "quotes are right, set `interpolation`, in a column or in the file's entry: `step` if "
-            "each rate holds up to the next term, as segment rates do, or else `linear`."
-            + (f" But see line {stray.line}: {stray.message}" if stray else "")
-        )
+    if overshoot[worst] <= OVERSHOOT_LIMIT:
+        return
+    swing = (
+        f"Near {TERMS[worst]:.3g} years the spline through {quotes.subject} swings to "
+        f"{rates[worst]:.2%}, between quotes of {low[worst]:.2%} and {high[worst]:.2%}. If the "
+        "quotes are right, set `interpolation`, in a column or in the file's entry: `step` if each "
+        "rate holds up to the next term, as segment rates do, or else `linear`."
+    )
+    stray = stray_quote(quotes)
+    raise InputError(f"{stray} {swing}") if stray else quotes.rows[after[worst]].error(swing)
 
 
 def stray_quote(quotes: Quotes) -> Finding | None:

@@ -15,7 +15,10 @@ def words_for(models, product=PLAIN, scenarios=({"scenario": "base", "mortality_
             {"headline_model": list(models)[-1], "settings": json.dumps({"models": models})}
         ],
         "products": [{"product": "life_due", **product}],
-        "curves": [{"curve": "flat_3", "is_flat": True, "rate_1": 0.04}],
+        "curves": [
+            {"curve": "flat_3", "is_flat": True, "rate_1": 0.04, "date": None},
+            {"curve": "gilts", "is_flat": True, "rate_1": 0.04, "date": "2024-12-31"},
+        ],
         "scenarios": list(scenarios),
     }
     return read_words(lambda name: pl.DataFrame(tables[name]))
@@ -47,6 +50,7 @@ def test_words_follow_the_definition_and_not_a_familiar_name():
     assert words.short("model", "lc") == "lc (Plat)"
     assert words.full("product", "life_due") == "life_due (yearly in advance, for up to 10 years)"
     assert words.short("curve", "flat_3") == "4% a year"
+    assert words.full("curve", "gilts") == "gilts of 2024-12-31 (4% a year)"
     assert words.default("scenario") == "best"
 
 

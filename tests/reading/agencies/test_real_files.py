@@ -172,3 +172,10 @@ def test_yield_curves():
         curves.filter(curve="eiopa_euro").select("term", "rate").rows()
         == euro.select(pl.nth(0, 1)).rows()
     )
+
+
+def test_the_austrian_census_tables():
+    rows = read_data(outside("files", "austria_census"), {}).rows
+    assert rows["population"].n_unique() == 1
+    assert rows.select("sex", "year").n_unique() == 27
+    assert rows.filter(sex="male", year=1909)["period_years"].unique().to_list() == [4]

@@ -66,3 +66,31 @@ def test_the_rp_2014_workbook():
         assert cell["death_probability"].item() == row["value"]
     first = found.scales.filter(age=20, year=1951).select("sex", "improvement").rows()
     assert first == [("male", -0.0153), ("female", 0.0666)]
+
+
+def test_dav_1994_r_is_for_the_year_2000():
+    assert load(outside("files", "soa", "t958.xml")).base_tables[0].base_year == 2000
+
+
+@pytest.mark.parametrize(
+    ("name", "entry"),
+    [("USA_Annuities_1994GAR.csv", {}), ("USA_Annuities.xls", {"sheet": "1994 GAR"})],
+)
+def test_1994_gar_beside_scale_aa(name, entry):
+    columns = {"A": "age", "B": "death_probability", "C": "improvement"}
+    found = load(
+        outside("files", "table_with_scale", name), base_year=1994, columns=columns, **entry
+    )
+    (table,), (scale,) = found.base_tables, found.scales
+    assert (table.sex, table.by_age()[1]) == ("male", 0.000592)
+    assert (scale.sex, scale.ages[0], scale.improvements[0][0]) == ("male", 1, 0.02)
+
+
+@pytest.mark.parametrize(
+    ("name", "curve", "at_10_years"),
+    [("ecb_mock.csv", "ecb", np.expm1(0.031)), ("zero_curve.xlsx", "zero_curve", 0.0194)],
+)
+def test_spot_curves_need_no_entry(name, curve, at_10_years):
+    found = load(outside("files", "curves", name))
+    assert (found.curves[0].name, found.findings) == (curve, ())
+    assert found.curves[0].spot_rates[120] == pytest.approx(at_10_years, abs=0.00005)

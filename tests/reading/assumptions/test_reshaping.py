@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.reading.assumptions.helpers import read, refusal
-from tests.reading.helpers import codes, workbook
+from tests.reading.helpers import advice, codes, workbook
 
 MALE = [
     ("male", 20, 2001, 0.01),
@@ -153,3 +153,36 @@ def test_select_rates_by_age_at_selection_or_by_attained_age(tmp_path, second_ye
 def test_years_of_birth_do_not_pass_for_calendar_years(tmp_path):
     text = "qx by year of birth\nage,1950,1951\n99,0.4,0.3\n"
     assert "years of birth" in refusal(tmp_path, {"x.csv": text})
+
+
+def test_q_beside_its_improvement_by_letter_takes_the_sex_above_it(tmp_path):
+    text = ",GAR Male,,GAR Female,\nAge,qx94 (%),AAx,qy94,AAy\n60,1,0.02,0.005,0.03\n"
+    roles = ("death_probability", "improvement")
+    blocks = [
+        {"columns": {"A": "age", **dict(zip(pair, roles, strict=True))}} for pair in ("BC", "DE")
+    ]
+    found = read(tmp_path, {"gar.csv": text}, base_year=1994, blocks=blocks)
+    tables = found.base_tables.select("base_table", "sex", "death_probability").rows()
+    assert tables == [("gar", "male", 0.01), ("gar", "female", 0.005)]
+    scales = found.scales.select("scale", "sex", "improvement").rows()
+    assert scales == [("gar", "male", 0.02), ("gar", "female", 0.03)]
+    assert found.issues.is_empty()
+
+
+def test_a_column_picked_by_letter_keeps_the_sex_in_its_heading(tmp_path):
+    files = {"t.csv": "Alter,Männer\n60,0.01\n"}
+    entry = {"name": "t", "base_year": 2000, "columns": {"A": "age", "B": "death_probability"}}
+    assert read(tmp_path, files, **entry).base_tables["sex"][0] == "male"
+    assert "sex_overridden" in codes(read(tmp_path, files, sex="female", **entry))
+
+
+def test_a_row_of_units_scales_its_columns(tmp_path):
+    found = read(tmp_path, {"t.csv": "age,qx\nyears,per 1000\n60,10\n"}, name="t", base_year=2000)
+    assert found.base_tables.select("age", "death_probability").rows() == [(60, 0.01)]
+
+
+def test_one_message_asks_for_all_that_is_missing(tmp_path):
+    message = refusal(tmp_path, {"t.csv": "age,qx\n60,0.01\n"})
+    assert set(advice(message)["assumptions/t.csv"]) == {"name", "base_year"}
+    message = refusal(tmp_path, {"t.csv": "age,qx,colour,size\n60,0.01,red,1\n"})
+    assert set(advice(message)["assumptions/t.csv"]["columns"]) == {"colour", "size"}

@@ -182,3 +182,16 @@ def test_rates_by_year_are_one_table_unless_they_are_by_generation(tmp_path):
     part = table({60: {2001: 0.02, 2002: 0.01}}, second="Year")
     assert read(tmp_path, file("U Male", part)).base_tables["base_year"].to_list() == [2001, 2002]
     assert "calendar year" in refusal(tmp_path, file("U Generation Table, Male", part))
+
+
+@pytest.mark.parametrize(
+    ("comments", "year"),
+    [
+        ("Methodology: Mortality rates were projected to the year 1999.", 1999),
+        ("Methodology: For young ages, another table was projected to 1999.", 1985),
+    ],
+)
+def test_rates_that_were_projected_are_for_that_year(tmp_path, comments, year):
+    text = XTBML.replace("</TableName>", f"</TableName><Comments>{comments}</Comments>")
+    found = read(tmp_path, {"t1.xml": text})
+    assert found.base_tables["base_year"][0] == year and "base_year_assumed" in codes(found)

@@ -63,7 +63,7 @@ def test_advice_is_valid_yaml_for_any_name(tmp_path):
     ("content", "cause"),
     [
         (b"\x89PNG\x01\x02", "not text"),
-        (b"\xd0\xcf\x11\xe0", "xls"),
+        (b"\xd0\xcf\x11\xe0", "damaged or has a password"),
         (b"<!DOCTYPE html><html>", "web page"),
         (b"name,colour\nrose,red\n", "no header row"),
         (b"PAR1 broken", "cannot be read"),

@@ -195,3 +195,15 @@ def test_a_label_that_is_no_age_can_be_explained(tmp_path):
 def test_ages_across_with_the_year_in_the_entry(tmp_path):
     files = {"rates.csv": "sex,60,61\nF,.01,.02\nM,.03,.04\n"}
     assert rates(read(tmp_path, files, {"rates.csv": {"year": 2001, "header_row": 1}})) == BOTH
+
+
+def test_a_row_of_units_scales_its_columns(tmp_path):
+    reading = read(tmp_path, "year,age,mx\nyear,years,per 1000\n2001,60,10\n")
+    assert cells(reading, "age", "death_rate") == [(60, 0.01)]
+
+
+def test_sheets_that_are_named_for_a_period_and_a_sex_are_one_population(tmp_path):
+    rows = [["age", "mx"], [60, 0.01]]
+    book = workbook({"1909_12 männlich": rows, "1899_1902 weiblich": rows})
+    found = cells(read(tmp_path, {"wien.xlsx": book}), "population", "sex", "year", "period_years")
+    assert sorted(found) == [("wien", "female", 1899, 4), ("wien", "male", 1909, 4)]
