@@ -62,7 +62,8 @@ def read_curve(source: Source[AssumptionOptions], table: Table) -> tuple[pl.Data
         compounding="continuous",
         per=100,
     )
-    return read_curves(known, table, DAY_FIRST)
+    # The Bank gives no rate below the shortest bond's term.
+    return read_curves(known, table, DAY_FIRST, may_start_late=True)
 
 
 def _title(table: Table) -> str:

@@ -32,6 +32,6 @@ class AssumptionOptions(Options):
     duration: Annotated[int, Field(ge=0)] | None = None
     compounding: Compounding | None = None
     rate_type: Literal["spot", "par"] | None = None
-    coupons_per_year: Literal[1, 2, 4, 12] | None = None
+    coupons_per_year: int | None = None
     interpolation: Literal["spline", "linear", "step"] | None = None
     curve_type: Literal["discount", "inflation"] | None = None

@@ -64,6 +64,10 @@ def with_conventions(
     The project's own layout holds fractions and spot rates unless it says otherwise. In another,
     such as a publisher's, what is not said or plain from the numbers is asked for.
     """
+    if "index" in rows.columns and source.options.rate_type == "par":
+        raise source.error(
+            "this was read as inflation, which has no par yields. Correct the entry."
+        )
     if not is_own_layout and not rows.is_empty():
         rows = _as_fractions(source, table, rows)
         rows = _with_rate_type(source, table, rows, words, is_across)

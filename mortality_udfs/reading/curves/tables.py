@@ -34,9 +34,15 @@ def terms_across(headings: Mapping[str, str], bare: bool = False) -> list[str]:
 
 
 def read_curves(
-    source: Source[AssumptionOptions], table: Table, usual_dates: tuple[str, ...] = ()
+    source: Source[AssumptionOptions],
+    table: Table,
+    usual_dates: tuple[str, ...] = (),
+    may_start_late: bool = False,
 ) -> tuple[pl.DataFrame, str]:
-    """The rows of yield curves, or of inflation curves if they have `index`, and a description."""
+    """The rows of yield curves, or of inflation curves if they have `index`, and a description.
+
+    With `may_start_late`, it is no fault that the shortest terms have no rate.
+    """
     worded = wordings(source, table)
     across = terms_across(worded, bare=source.options.measure == "rate")
     kind = curve_kind(source, table, worded)
@@ -48,10 +54,12 @@ def read_curves(
     table = without_notes(source, table, numeric)
     if across:
         refuse_spills(source, table, {column for column in roles if roles[column]})
-        table = _with_rates(source, table, across)
+        source, table = source.with_options(columns={}), _with_rates(source, table, across)
     frames = []
     for own, part in _by_day(source, table, roles, usual_dates):
-        part, long = _terms_down(own, part, roles, across, worded) if across else (part, roles)
+        long = roles
+        if across:
+            part, long = _terms_down(own, part, roles, worded, may_start_late)
         frames.append(_read_rows(own, part, long, kind, is_across=bool(across)))
     rows = pl.concat(frames, how="diagonal")
     return rows, _described(source, rows, kind)
@@ -71,7 +79,7 @@ def _with_rates(source: Source[AssumptionOptions], table: Table, across: list[st
     """The table without its notes, and without the holidays on which nothing is quoted."""
     rows = table.rows.with_columns(pl.col(across).cast(pl.String).str.replace(MISSING, ""))
     rows = rows.with_columns(pl.col(across).replace("", None))
-    is_note = pl.nth(0).cast(pl.String).str.contains(f"^(?:{NOTE.pattern})").fill_null(False)
+    is_note = table.cells("date").str.contains(f"^(?:{NOTE.pattern})").fill_null(False)
     rows = rows.filter(~is_note, pl.any_horizontal(pl.col(across).is_not_null()))
     if rows.is_empty():
         raise source.error("the header has no rows of rates below it.", table.line)
@@ -97,16 +105,15 @@ def _terms_down(
     source: Source[AssumptionOptions],
     table: Table,
     roles: dict[str, str],
-    across: list[str],
     worded: dict[str, str],
+    may_start_late: bool,
 ) -> tuple[Table, dict[str, str]]:
     """The table with a row for each term that has a rate, and its columns' roles."""
+    across = [column for column in worded if column not in roles]
     rows = table.rows.unpivot(across, index=[*roles, "line"], variable_name="term")
     rows = rows.with_columns(pl.col("term").replace_strict(worded))
-    # No rate is given below the shortest bond's term, so a late start is no gap.
-    gaps = rows.filter(
-        pl.col("value").is_null() & pl.col("value").is_not_null().cum_max().over("line")
-    )
+    has_started = pl.col("value").is_not_null().cum_max() if may_start_late else True
+    gaps = rows.filter(pl.col("value").is_null(), has_started)
     if not gaps.is_empty():
         message = f"The curve has no rate for {listed(gaps['term'].to_list(), 20)}."
         source.report("warning", "missing_values", message, gaps["line"][0])
@@ -136,7 +143,9 @@ def _read_rows(
     own = source if is_named else with_default_name(source, table, kind, words)
     rows = read_own_table(own, table, kind, roles)
     is_plain = any(re.match(_OWN_RATE, role) for role in roles.values()) and not words
-    has_own_names = is_named or bool(source.options.name and not is_worded)
+    has_own_names = is_named or bool(
+        source.options.name and not (is_worded or source.options.rate_type)
+    )
     is_own_layout = not is_worded if is_across else is_plain and has_own_names
     rows = with_conventions(source, table, rows, words, is_own_layout, is_across)
     return rows.with_columns(term_has_unit=is_worded or bool(per_year))

@@ -49,10 +49,13 @@ class Table:
     """The filled cells of each row of the title, by column."""
     is_plain: bool = True
     """False once the table has been reshaped, as only a publisher's layout needs."""
+    written: dict[str, str] = field(default_factory=dict)
+    """The headings as the file has them, where a row of units has since joined them."""
 
     def column(self, *names: str) -> str | None:
         """The first column whose heading is one of `names`, whatever its case and punctuation."""
-        by_name = {squeezed(text): column for column, text in reversed(self.headings.items())}
+        known = [*self.headings.items(), *self.written.items()]
+        by_name = {squeezed(text): c for c, text in reversed(known) if c in self.headings}
         return next((by_name[squeezed(n)] for n in names if squeezed(n) in by_name), None)
 
     def has(self, *names: str) -> bool:

@@ -51,14 +51,15 @@ def without_units_row(table: Table) -> Table:
     row = next(table.rows.head(1).iter_rows(named=True), {})
     units = {c: str(row[c]).strip("()[]") for c in table.headings if row.get(c) is not None}
     scales = {column: unit for column, unit in units.items() if _SCALE.fullmatch(unit)}
-    is_units = all(column in scales or _UNIT.fullmatch(unit) for column, unit in units.items())
+    is_units = all(c in scales or unit == "-" or _UNIT.fullmatch(unit) for c, unit in units.items())
     # A word alone in the first column is a name or a caption.
     if not is_units or set(units) <= {table.rows.columns[0]}:
         return table
     scales |= {column: "%" for column, unit in scales.items() if re.search("(?i)%|cent", unit)}
     headings = {column: f"{table.headings[column]} ({unit})" for column, unit in scales.items()}
     is_repeat = pl.all_horizontal(pl.col(c).eq_missing(row[c]) for c in table.headings)
-    return replace(table, headings=table.headings | headings, rows=table.rows.filter(~is_repeat))
+    rows, written = table.rows.filter(~is_repeat), {c: table.headings[c] for c in scales}
+    return replace(table, headings=table.headings | headings, rows=rows, written=written)
 
 
 def _divides_headings(table: Table, cells: dict[str, str], roles: dict[str, str | None]) -> bool:

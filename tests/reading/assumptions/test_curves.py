@@ -182,3 +182,16 @@ def test_a_date_that_reads_two_ways_is_a_question(tmp_path):
 )
 def test_what_is_refused(tmp_path, content, cause):
     assert cause in refusal(tmp_path, {"a.csv": content})
+
+
+def test_a_term_without_a_rate_is_a_warning(tmp_path):
+    found = read(tmp_path, {"a.csv": ACROSS.replace("3.1", "N/A")}, **PAR)
+    assert found.curves["term"].to_list() == [2, 10] and "missing_values" in codes(found)
+
+
+def test_the_entry_may_name_the_terms(tmp_path):
+    columns = {"short": "6M", "long": "10Y"}
+    rows = read(
+        tmp_path, {"a.csv": "short,long\n3,4\n"}, columns=columns, header_row=1, **PAR
+    ).curves
+    assert quotes(rows) == approx(np.array([(0.5, 0.03), (10, 0.04)]))

@@ -177,7 +177,8 @@ def test_a_column_picked_by_letter_keeps_the_sex_in_its_heading(tmp_path):
 
 
 def test_a_row_of_units_scales_its_columns(tmp_path):
-    found = read(tmp_path, {"t.csv": "age,qx\nyears,per 1000\n60,10\n"}, name="t", base_year=2000)
+    files = {"t.csv": "age,q94\nyears,per 1000\n60,10\n"}
+    found = read(tmp_path, files, name="t", base_year=2000, columns={"q94": "death_probability"})
     assert found.base_tables.select("age", "death_probability").rows() == [(60, 0.01)]
 
 
