@@ -5,6 +5,3 @@ models:
   - name: price_findings
     config: {enabled: "{{ var('mortality_enabled', true) }}"}
     description: One row for each finding about what was priced or left unpriced.
-  - name: curve_findings
-    config: {enabled: "{{ var('mortality_enabled', true) }}"}
-    description: One row for each curve that is dated more than a month from a valuation date.

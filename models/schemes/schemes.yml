@@ -18,3 +18,6 @@ models:
   - name: scheme_findings
     config: {enabled: "{{ var('mortality_enabled', true) }}"}
     description: One row for each finding about members and schemes.
+  - name: curve_findings
+    config: {enabled: "{{ var('mortality_enabled', true) }}"}
+    description: One row for each curve that is dated more than a month from a valuation date.

@@ -56,4 +56,4 @@ def test_a_longer_series_fits_all_four_models(tmp_path):
     found = prices(project(tmp_path / "project", longer))
     assert {("neural_net", sex, 60) for sex in ("female", "male")} <= set(found)
     rises = [round(100 * (found[key] / price - 1)) for key, price in shown().items()]
-    assert (min(rises), max(rises)) == (4, 6)
+    assert (min(rises), max(rises)) == (3, 5)

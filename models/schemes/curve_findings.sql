@@ -1,17 +1,21 @@
 {{ config(materialized='view') }}
 
-with curves as (
-    select distinct 'curve' as kind, curve as name, date from {{ ref('mortality', 'discount_factors') }}
-    union all
-    select distinct 'inflation curve' as kind, index as name, date from {{ ref('mortality', 'inflation_curves') }}
+with quoted as (
+    select 'curve' as kind, unnest(curves, recursive := true)
+    from {{ ref('mortality', 'stg_assumptions') }}
+    union all by name
+    select 'inflation curve' as kind, unnest(inflation, recursive := true)
+    from {{ ref('mortality', 'stg_assumptions') }}
 ),
 
 valuations as (
     select distinct 'annuities' as subject, make_date(valuation_year, 1, 1) as valuation_date
-    from {{ ref('mortality', 'annuity_factors') }}
+    from {{ ref('mortality', 'price_annuities') }}
+    where len(ages) > 0
     union all
-    select distinct 'the scheme ''' || scheme || '''' as subject, valuation_date
-    from {{ ref('mortality', 'scheme_liabilities') }}
+    select 'the scheme ''' || scheme || '''' as subject, valuation_date
+    from {{ ref('mortality', 'value_schemes') }}
+    where len(liabilities) > 0
 ),
 
 stale as (
@@ -20,7 +24,7 @@ stale as (
         name,
         date,
         string_agg(subject || ' on ' || valuation_date, ', ' order by valuation_date, subject) as valued
-    from curves
+    from quoted
     inner join valuations on abs(valuation_date - date) > 31
     group by kind, name, date
 )
