@@ -13,5 +13,5 @@ def model(dbt, session):
         fits=dbt.ref("mortality", "fits"),
     )
     return movements.explain_movements(
-        node, inputs, dbt.ref("mortality", "annuity_factors"), dbt.ref("mortality", "value_schemes")
+        node, inputs, dbt.ref("mortality", "price_annuities"), dbt.ref("mortality", "value_schemes")
     )

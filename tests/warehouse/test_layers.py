@@ -11,6 +11,7 @@ STAGES = {
     "projections": 3,
     "backtests": 3,
     "schemes": 4,
+    "movements": 4,
     "marts": 5,
     "functions": 6,
 }

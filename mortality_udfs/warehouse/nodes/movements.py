@@ -49,13 +49,13 @@ Priced = tuple[int, Factors]
 
 
 def explain_movements(
-    node: Node, inputs: schemes.Inputs, annuity_factors: Any, value_schemes: Any
+    node: Node, inputs: schemes.Inputs, price_annuities: Any, value_schemes: Any
 ) -> Any:
     """A series' row has its state, and each row has the steps of its series or scheme."""
     openings: dict[str, int | None] = {}
 
     def jobs() -> Iterator[Job]:
-        for run, job in _jobs(node, inputs, annuity_factors, value_schemes):
+        for run, job in _jobs(node, inputs, price_annuities, value_schemes):
             openings[job.fingerprint] = run
             yield job
 
@@ -70,7 +70,7 @@ def explain_movements(
 
 
 def _jobs(
-    node: Node, inputs: schemes.Inputs, annuity_factors: Any, value_schemes: Any
+    node: Node, inputs: schemes.Inputs, price_annuities: Any, value_schemes: Any
 ) -> Iterator[tuple[int | None, Job]]:
     assumptions, runs = read_state(inputs.stg_assumptions), earlier_runs(node.settings)
     state = cache(runs.state)
@@ -92,7 +92,9 @@ def _jobs(
         rows = runs.table(run, "annuity_history", [*SERIES, "valuation_year"])
         return {} if rows is None else {row[:3]: row[3] for row in rows.unique().rows()}
 
-    priced = _by_series(annuity_factors.pl())
+    keys = ", ".join([*SERIES, "basis", "valuation_year", *FACTOR[:3]])
+    factors = f"{keys}, unnest(ages) as age, unnest(central) as annuity_factor"
+    priced = _by_series(price_annuities.filter("kind is null").select(factors).pl())
     for fit in read_fits(node.session, inputs.fits):
         if (series := fit.identity[:3]) in priced:
             run = runs.opening(lambda n, series=series: years_in(n).get(series), priced[series][0])  # type: ignore[misc]
