@@ -14,6 +14,9 @@ with findings as (
     select * from {{ ref('mortality', 'price_findings') }}
 
     union all by name
+    select * from {{ ref('mortality', 'valuation_year_findings') }}
+
+    union all by name
     select * from {{ ref('mortality', 'scheme_findings') }}
 
     union all by name

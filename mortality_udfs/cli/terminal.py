@@ -10,6 +10,15 @@ SHOWN_SERIES = 12
 REMEDY = " In dbt_project.yml:"
 """A finding's lines of YAML start here; `mortality check` and `input_issues` show them."""
 
+# The demo's old valuation year is no warning, but its prices should not pass for today's.
+FINDINGS = """
+select severity, count(*), min({'file': file, 'line': line, 'message': message})
+from input_issues
+where severity = 'warning' or code = 'old_valuation_year'
+group by severity, code
+order by severity desc, code
+"""
+
 DATED_CURVES = (
     "select distinct curve, concat_ws(' of ', curve, date) as dated_curve from discount_factors"
 )
@@ -117,13 +126,22 @@ def _warnings(published: DuckDBPyConnection) -> list[str]:
         "select status, count(*), mode(reason) from fit_summary where status != 'ok' group by 1"
     ).fetchall():
         parts.append(f"Fits {status}: {count} (see fit_summary). Most often: {plain(reason)}")
-    for count, message in published.sql(
-        "select count(*), min(concat_ws(': ', file, message)) from input_issues "
-        "where severity = 'warning' group by code order by code"
-    ).fetchall():
+    for severity, count, first in published.sql(FINDINGS).fetchall():
+        text = _placed(first["file"], first["line"], first["message"].partition(REMEDY)[0])
         more = f" ({count - 1} more like it in input_issues)" if count > 1 else ""
-        parts.append(f"Warning: {plain(message.partition(REMEDY)[0])}{more}")
+        parts.append(f"{'Warning' if severity == 'warning' else 'Note'}: {plain(text)}{more}")
     return parts
+
+
+def _placed(file: str | None, line: int | None, message: str) -> str:
+    """The message after its file and line, without repeating those with which it starts."""
+    if file is None:
+        return message
+    if message.startswith(file):
+        if line is None or not message.startswith(f"{file}: "):
+            return message
+        message = message.removeprefix(f"{file}: ")
+    return f"{file}: {message}" if line is None else f"{file}, line {line}: {message}"
 
 
 def plain(value: object) -> str:

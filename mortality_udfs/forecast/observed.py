@@ -7,6 +7,7 @@ import numpy as np
 
 from mortality_udfs.actuarial.closure import choose_closure
 from mortality_udfs.arrays import Floats
+from mortality_udfs.data.gaps import with_lone_cells_estimated
 from mortality_udfs.data.series import OLDEST_FITTED_AGE, Series, Window, to_surfaces
 from mortality_udfs.errors import NotApplicable
 
@@ -23,6 +24,7 @@ class ObservedYears:
 
 def observed_years(series: Series) -> Iterator[ObservedYears]:
     """A series' observed rates at single ages, one result for each age grid that its years have."""
+    series = with_lone_cells_estimated(series)
     years, starts = np.unique(series.year, return_index=True)
     grids = np.column_stack(
         [

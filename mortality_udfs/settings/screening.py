@@ -22,6 +22,11 @@ ScreeningCode = Literal[
     "overdispersed",
     "suppressed_counts",
     "ages_end_early",
+    "disclosure_control",
+    "repeated_year",
+    "rates_stop_rising",
+    "sexes_swapped",
+    "total_as_one_sex",
 ]
 
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
 from mortality_udfs.arrays import Ints, Mask
 from mortality_udfs.data.screening.detection import find_suspects
-from mortality_udfs.data.screening.table import Suspect, runs
+from mortality_udfs.data.screening.sexes import wrong_sexes
+from mortality_udfs.data.screening.table import Suspect, runs, span_text
 from mortality_udfs.data.series import Series
 from mortality_udfs.findings import Finding
 from mortality_udfs.settings.screening import Acceptance, SuspectData
@@ -29,13 +31,13 @@ class Screening:
 
 
 def screen(
-    series: Series, policy: SuspectData = "set_aside", accept: Sequence[Acceptance] = ()
+    series: Series, policy: SuspectData = "set_aside", accept: Sequence[Acceptance] = (), other_sexes: Sequence[Series] = ()
 ) -> Screening:
-    """Screen one series. The result depends on no other series."""
+    """Screen one series. The population's `other_sexes` can add findings, but set nothing aside."""
     findings, refusal = [], None
     set_aside: dict[str, Mask] = {}
     gone, has_rate = np.zeros(len(series.year), bool), np.isfinite(series.rate)
-    for suspect in find_suspects(series):
+    for suspect in chain(find_suspects(series), wrong_sexes(series, other_sexes)):
         finding = Finding(
             "warning",
             suspect.code,
@@ -100,21 +102,17 @@ def _consequence(series: Series, suspect: Suspect, policy: SuspectData) -> str:
     if not taken.any():
         return ""
     if taken.sum() == 1:
-        return "Until then the cell is set aside. "
-    years = _span(series.year[taken].min(), series.end_year[taken].max())
+        return "Until then the cell is set aside, and its year's life table has an estimate for it. "
+    years = span_text(series.year[taken].min(), series.end_year[taken].max())
     if np.isin(series.year[taken], series.year[left]).any():
         every_age = np.unique(series.age)
         stretches = runs(np.isin(every_age, series.age[taken]))
-        ages = ", ".join(_span(every_age[run][0], every_age[run][-1]) for run in stretches)
+        ages = ", ".join(span_text(every_age[run][0], every_age[run][-1]) for run in stretches)
         return f"Until then {taken.sum()} cells are set aside, at ages {ages} in {years}. "
     text = f"Until then the data of {years} are set aside"
     if series.year[taken].max() == series.year[has_rate].max():
         text += ", so the fits end earlier, and the default valuation year moves back with them"
     return f"{text}. "
-
-
-def _span(first: int, last: int) -> str:
-    return str(first) if first == last else f"{first}-{last}"
 
 
 def _how_to_accept(finding: Finding) -> str:

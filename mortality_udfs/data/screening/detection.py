@@ -10,6 +10,8 @@ from mortality_udfs.arrays import Ints, Mask
 from mortality_udfs.data.screening import levels
 from mortality_udfs.data.screening.cells import outlying_cells
 from mortality_udfs.data.screening.cohorts import exposure_breaks
+from mortality_udfs.data.screening.disclosure import disclosure_control
+from mortality_udfs.data.screening.repeats import repeated_years
 from mortality_udfs.data.screening.scales import years_out_of_scale
 from mortality_udfs.data.screening.shortfalls import missing_deaths
 from mortality_udfs.data.screening.suppression import suppressed_counts
@@ -32,7 +34,10 @@ def find_suspects(series: Series) -> Iterator[Suspect]:
         is_blank[row[is_inside], column[is_inside]] = False
         unknown = is_inside & np.isnan(series.deaths) & (series.exposure != 0)
         is_blank[row[unknown], column[unknown]] = True
-        for suspect in _suspects(table, is_blank & np.isnan(surface.rates)):
+        suppressed = list(suppressed_counts(table, is_blank & np.isnan(surface.rates)))
+        # The pattern of the counts is sought in the cells as given, before the oldest are summed.
+        withheld = suppressed or list(disclosure_control(series.where(is_inside), table))
+        for suspect in _suspects(table, withheld):
             if suspect.cells is None:
                 yield suspect
             else:
@@ -42,8 +47,8 @@ def find_suspects(series: Series) -> Iterator[Suspect]:
                 yield replace(suspect, cells=(taken[row, end] > taken[row, column]) & is_inside)
 
 
-def _suspects(table: Table, is_blank: Mask) -> list[Suspect]:
-    found = list(suppressed_counts(table, is_blank))
+def _suspects(table: Table, withheld: list[Suspect]) -> list[Suspect]:
+    found = [*withheld, *repeated_years(table)]
     table = table.without(found)
     # Wild cells would pass for a fault of their year, so the years are judged without them...
     wild = list(outlying_cells(table))
@@ -57,7 +62,11 @@ def _suspects(table: Table, is_blank: Mask) -> list[Suspect]:
         table = table.without(years)
         wild = list(outlying_cells(table))
         rest = table.without(wild)
-    whole = list(levels.implausible_level(rest)) or list(levels.falling_rates(rest))
+    whole = (
+        list(levels.implausible_level(rest))
+        or list(levels.falling_rates(rest))
+        or list(levels.flat_rates(rest))
+    )
     return [*found, *years, *wild, *whole, *levels.overdispersion(rest), *levels.early_end(rest)]
 
 

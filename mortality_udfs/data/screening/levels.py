@@ -38,6 +38,14 @@ OPEN_AGES, LEAST_OPEN_RISES = (80, 85, 90), (0.9, 0.3, 0.0)
 The share falls with the group's age, because overstated ages lower the real rates of the oldest.
 """
 
+FLAT_YEARS, FLAT_LIMIT = 5, 3.0
+FLAT_AGES, FLAT_RISES = (75, 90, 95), (1.15, 1.15, 1.05)
+FLAT_OPEN_AGES, FLAT_OPEN_RISES = (85, 90, 95), (1.35, 1.25, 1.05)
+"""In the latest years, a band from these ages has at least these multiples of the rate below it.
+
+The least in national data are about 1.2 for a closed band, and 1.5 for an open group of 85+.
+"""
+
 TOP_AGE = 90
 """Wrong rates from this age on are set aside, and the old-age curve takes their place."""
 
@@ -83,19 +91,13 @@ def implausible_level(table: Table) -> Iterator[Suspect]:
 
 def falling_rates(table: Table) -> Iterator[Suspect]:
     """Rates that fall with age among the old, or an open group too low for the ages below it."""
-    surface, (deaths, exposure) = table.surface, table.counts
+    surface = table.surface
     starts = _five_year_starts(surface)
     rows = np.flatnonzero(surface.has_data)
     if len(starts) < 2:
         return
     for chosen in (rows[-RECENT_YEARS:], rows):
-        # Only years that have both groups can compare them.
-        died, lived = (np.add.reduceat(c[chosen], starts, axis=1) for c in (deaths, exposure))
-        paired = (lived[:, 1:] > 0) & (lived[:, :-1] > 0)
-        below = (died[:, :-1] * paired).sum(axis=0)
-        actual = (died[:, 1:] * paired).sum(axis=0)
-        level = ratio(below, (lived[:, :-1] * paired).sum(axis=0))
-        level = level * (lived[:, 1:] * paired).sum(axis=0)
+        actual, level, below = _against_band_below(table, starts, chosen)
         rises = ratio(actual, level)
         least = np.full(len(rises), LEAST_RISE)
         if surface.widths[-1] == OPEN and surface.ages[-1] <= TOP_AGE and len(rises) > 1:
@@ -106,6 +108,37 @@ def falling_rates(table: Table) -> Iterator[Suspect]:
             first = int(np.argmax(score < -LIMIT))
             yield _fall(table, starts, first + 1, float(rises[first]))
             return
+
+
+def flat_rates(table: Table) -> Iterator[Suspect]:
+    """Old-age rates that rise too little, as when ages are overstated or deaths go unregistered."""
+    surface = table.surface
+    starts = _five_year_starts(surface)
+    if len(starts) < 2:
+        return
+    rows = np.flatnonzero(surface.has_data)[-max(1, FLAT_YEARS // surface.step) :]
+    actual, level, below = _against_band_below(table, starts, rows)
+    ages = surface.ages[starts[1:]]
+    least = np.where(
+        surface.widths[starts[1:]] == OPEN,
+        np.interp(ages, FLAT_OPEN_AGES, FLAT_OPEN_RISES),
+        np.interp(ages, FLAT_AGES, FLAT_RISES),
+    )
+    # A band that lacks some of its five ages lies nearer to the next.
+    has_lives = table.counts[1][rows].any(axis=0)
+    spans = np.add.reduceat(np.where(surface.widths == OPEN, 5, surface.widths) * has_lives, starts)
+    is_judged = (ages >= FLAT_AGES[0]) & (ages <= FLAT_AGES[-1]) & (spans[1:] >= 5) & (spans[:-1] >= 5)
+    is_flat = is_judged & (surprise(actual, level * least, np.sqrt(1 / (below + 1))) < -FLAT_LIMIT)
+    if is_flat.any():
+        band = int(np.argmax(is_flat))
+        problem = (
+            f"in {table.years_text(rows[0], rows[-1])} "
+            f"{_rise_text(table, starts, band + 1, actual[band] / level[band])}, where 1.5 or more "
+            "is usual. Are the oldest lives overcounted, or their deaths missing? Either makes "
+            "annuities too dear, most of all at old ages. Correct them, or fit with "
+            f"`max_age: {ages[band] - 1}`, so that the old-age curve takes their place."
+        )
+        yield Suspect("rates_stop_rising", problem, age=int(ages[band]))
 
 
 def overdispersion(table: Table) -> Iterator[Suspect]:
@@ -158,12 +191,29 @@ def _five_year_starts(surface: Surface) -> Ints:
     return np.flatnonzero((np.diff(bands, prepend=-2) != 0) & (surface.ages >= OLD_AGE))
 
 
-def _fall(table: Table, starts: Ints, band: int, rise: float) -> Suspect:
+def _against_band_below(table: Table, starts: Ints, rows: Ints) -> tuple[Floats, Floats, Floats]:
+    """For each band but the first: its deaths, those at the rate below, and the deaths below."""
+    died, lived = (np.add.reduceat(cells[rows], starts, axis=1) for cells in table.counts)
+    # Only years that have both bands can compare them.
+    paired = (lived[:, 1:] > 0) & (lived[:, :-1] > 0)
+    below = (died[:, :-1] * paired).sum(axis=0)
+    rate_below = ratio(below, (lived[:, :-1] * paired).sum(axis=0))
+    actual = (died[:, 1:] * paired).sum(axis=0)
+    return actual, rate_below * (lived[:, 1:] * paired).sum(axis=0), below
+
+
+def _rise_text(table: Table, starts: Ints, band: int, rise: float) -> str:
     ends = np.append(starts[1:], len(table.surface.ages)) - 1
+    return (
+        f"the death rate at {table.ages_text(starts[band], ends[band])} is only {rise:.2f} times "
+        f"that at {table.ages_text(starts[band - 1], ends[band - 1])}"
+    )
+
+
+def _fall(table: Table, starts: Ints, band: int, rise: float) -> Suspect:
     column = int(starts[band])
     problem = (
-        f"the death rate at {table.ages_text(column, ends[band])} is only {rise:.2f} times that at "
-        f"{table.ages_text(starts[band - 1], ends[band - 1])}, though rates rise steeply with age. "
+        f"{_rise_text(table, starts, band, rise)}, though rates rise steeply with age. "
         "Are deaths missing at these ages, or do deaths and exposure cover different ages? "
         "Correct them."
     )

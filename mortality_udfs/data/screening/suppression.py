@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mortality_udfs.arrays import Mask
+from mortality_udfs.data.screening.disclosure_rules import common_base
 from mortality_udfs.data.screening.table import Suspect, Table
 from mortality_udfs.data.statistics import median, ratio
 
@@ -43,7 +44,10 @@ def suppressed_counts(table: Table, is_blank: Mask) -> Iterator[Suspect]:
     is_small = ~(median(positive, axis=0) > 2 * threshold + 2)
     hidden = (is_blank | is_zero) & is_small & (deaths > 0).any(axis=1, keepdims=True)
     # Amounts or scaled counts have a smallest value too, but no run of whole numbers just above it.
-    just_above = np.isin(deaths, threshold + np.arange(1, 3))
+    # Where the other counts are rounded, a 0 is rounded too, and only a blank is withheld.
+    base = common_base(deaths[deaths > 0])
+    hidden &= is_blank | (base == 1)
+    just_above = np.isin(deaths, threshold + base * np.arange(1, 3))
     if min(hidden.sum(), just_above.sum()) < FEWEST_CELLS:
         return
     share = hidden.sum(axis=0) / surface.has_data.sum()

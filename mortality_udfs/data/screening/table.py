@@ -80,9 +80,8 @@ class Table:
 
     def years_text(self, first: int, last: int | None = None) -> str:
         """The calendar years of these rows, such as 2019 or 2015-2019."""
-        start = self.year(first)
         end = self.year(first if last is None else last) + self.surface.step - 1
-        return str(start) if start == end else f"{start}-{end}"
+        return span_text(self.year(first), end)
 
     def ages_text(self, first: int, last: int | None = None) -> str:
         """The ages of these columns, such as age 70, ages 70-74 or ages 85+."""
@@ -119,6 +118,10 @@ def runs(rows: Mask) -> list[slice]:
     """The unbroken runs of true values."""
     edges = np.flatnonzero(np.diff(rows, prepend=False, append=False)).tolist()
     return [slice(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def span_text(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}-{last}"
 
 
 def multiple_text(multiple: float) -> str:

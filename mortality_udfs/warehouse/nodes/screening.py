@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from mortality_udfs.data.screening import screen
+from mortality_udfs.data.screening import screen, with_other_sexes
 from mortality_udfs.data.series import Series
 from mortality_udfs.settings.screening import Acceptance, SuspectData
 from mortality_udfs.warehouse.runtime.fingerprint import fingerprint
@@ -23,14 +23,19 @@ def screen_rates(node: Node, input_rates: Any) -> Any:
     policy, accept = node.settings.suspect_data, node.settings.accept
     common = fingerprint(policy, accept)
     jobs = (
-        Job(fingerprint(common, one.digest), partial(_rows, one, policy, accept))
-        for one in read_series(input_rates)
+        Job(
+            fingerprint(common, one.digest, [other.digest for other in others]),
+            partial(_rows, one, others, policy, accept),
+        )
+        for one, others in with_other_sexes(read_series(input_rates))
     )
     return node.build(SCHEMA, jobs)
 
 
-def _rows(series: Series, policy: SuspectData, accept: Sequence[Acceptance]) -> Iterator[Row]:
-    result = screen(series, policy, accept)
+def _rows(
+    series: Series, others: Sequence[Series], policy: SuspectData, accept: Sequence[Acceptance]
+) -> Iterator[Row]:
+    result = screen(series, policy, accept, others)
     yield {
         "population": series.population,
         "sex": series.sex,
