@@ -4,6 +4,7 @@ MORTALITY_TEST_DATA=... python -m benchmarks.screening
 """
 
 import time
+from collections import Counter
 from dataclasses import replace
 
 import duckdb
@@ -11,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks.measuring import data_folder, panel_files
-from mortality_udfs.data.screening import screen
+from mortality_udfs.data.screening import screen, with_other_sexes
 from mortality_udfs.warehouse.runtime.tables import read_series
 
 FEWEST_YEARS = 10
@@ -60,12 +61,17 @@ def load(path):
 
 def false_alarms(name, every_series):
     """Each series is screened once for each year in which it could have ended."""
-    start, warned = time.process_time(), []
-    for series in every_series:
+    start, warned, kinds = time.process_time(), [], Counter()
+    for series, others in with_other_sexes(every_series):
         for end in np.unique(series.year)[FEWEST_YEARS - 1 :]:
-            warned.append(bool(screen(series.where(series.year <= end)).findings))
+            known, *other_sexes = (one.where(one.year <= end) for one in (series, *others))
+            codes = {each.code for each in screen(known, other_sexes=other_sexes).findings}
+            warned.append(bool(codes))
+            kinds.update(codes)
     each = 1000 * (time.process_time() - start) / len(warned)
     print(f"{name:<44}{sum(warned):>5} of {len(warned):<6}{np.mean(warned):>6.1%}{each:>6.1f} ms")
+    for code, count in kinds.most_common():
+        print(f"  {code:<42}{count:>5}")
 
 
 def spoilt(series, deaths, exposure, first_year, first_age, last_age):
@@ -80,6 +86,31 @@ def spoilt(series, deaths, exposure, first_year, first_age, last_age):
     )
 
 
+def repeated(series):
+    """The last year with the counts of the year before."""
+    series = spoilt(series, 1, 1, 0, 0, 0)
+    last, before = series.year == FAULT_YEARS[1], series.year == FAULT_YEARS[1] - 1
+    source = np.arange(len(last))
+    source[last] = np.flatnonzero(before)[: last.sum()]
+    copied = {name: getattr(series, name)[source] for name in ("deaths", "exposure", "rate")}
+    return replace(series, **copied)
+
+
+def swapped(women, men):
+    return replace(men, sex="female"), replace(women, sex="male")
+
+
+def total_as_male(women, men):
+    deaths, exposure = women.deaths + men.deaths, women.exposure + men.exposure
+    with np.errstate(invalid="ignore", divide="ignore"):
+        rate = np.where(exposure > 0, deaths / exposure, np.nan)
+    return women, replace(men, deaths=deaths, exposure=exposure, rate=rate)
+
+
+def has(code, series, *others):
+    return any(finding.code == code for finding in screen(series, other_sexes=others).findings)
+
+
 def main():
     folder = data_folder()
     panel = [one for file in panel_files() for one in load(file)]
@@ -91,6 +122,15 @@ def main():
     for name, fault in FAULTS.items():
         found = [bool(screen(spoilt(series, *fault)).findings) for series in panel]
         print(f"{name:<44}{sum(found):>5} of {len(found)}")
+    found = [has("repeated_year", repeated(series)) for series in panel]
+    print(f"{'last year copied from the one before':<44}{sum(found):>5} of {len(found)}")
+    recent = [spoilt(series, 1, 1, 0, 0, 0) for series in panel]
+    for code, fault in (("sexes_swapped", swapped), ("total_as_one_sex", total_as_male)):
+        for age in (0, 60):
+            adults = [series.where(series.age >= age) for series in recent]
+            pairs = [fault(*pair) for pair in zip(adults[::2], adults[1::2], strict=True)]
+            found = [has(code, men, women) for women, men in pairs]
+            print(f"{f'{code}, from age {age}':<44}{sum(found):>5} of {len(found)}")
 
 
 if __name__ == "__main__":

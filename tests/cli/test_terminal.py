@@ -83,6 +83,40 @@ def test_warnings_come_before_the_results(shown, tmp_path):
         assert terminal.summary(published).startswith("Warning: Look here.\n\nModel lc")
 
 
+@pytest.mark.parametrize(
+    ("message", "shown"),
+    [
+        ("Look here.", "a.csv, line 9: Look here."),
+        ("a.csv: Look here.", "a.csv, line 9: Look here."),
+        ("a.csv, line 9: Look here.", "a.csv, line 9: Look here."),
+    ],
+)
+def test_a_closing_warning_keeps_its_first_line(message, shown):
+    with duckdb.connect() as published:
+        published.execute(
+            """
+            create table fit_summary (status text, reason text);
+            create table input_issues as from (values
+                ('warning', 'a', 'a.csv', 10, 'Another.'),
+                ('warning', 'a', 'a.csv', 9, ?),
+                ('info', 'old_valuation_year', null, null, 'Long ago.'),
+                ('info', 'zero_deaths', null, null, 'Not shown.')
+            ) as rows (severity, code, file, line, message)
+            """,
+            [message],
+        )
+        assert terminal._warnings(published) == [
+            f"Warning: {shown} (1 more like it in input_issues)",
+            "Note: Long ago.",
+        ]
+
+
+def test_the_demos_old_data_get_a_note(demo):
+    closing = (demo / "build.log").read_text()
+    assert "Note: Denmark: annuities are priced as at 1 January 2013" in closing
+    assert "Warning: " not in closing
+
+
 def test_an_unchanged_project_is_not_built_and_dbt_is_not_imported(shown):
     command = ["-X", "importtime", PROGRAM, "build", "--if-changed", "--project-dir", shown]
     text = run("python", *command).stdout

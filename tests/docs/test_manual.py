@@ -88,7 +88,8 @@ def test_the_tutorial_gives_what_it_shows(tmp_path):
     for (_, shown), printed in zip(steps, done.stdout.split("<next>\n"), strict=True):
         assert shown is None or lines(printed) == lines(shown)
     project = tmp_path / "pensions"
-    assert query(project, "from input_issues where severity = 'warning'").rows() == []
+    warned = query(project, "select code from input_issues where severity = 'warning'")
+    assert warned.rows() == [("old_valuation_year",)]
     assert "staff" in (project / "valuation.html").read_text()
 
 

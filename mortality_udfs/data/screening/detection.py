@@ -34,10 +34,8 @@ def find_suspects(series: Series) -> Iterator[Suspect]:
         is_blank[row[is_inside], column[is_inside]] = False
         unknown = is_inside & np.isnan(series.deaths) & (series.exposure != 0)
         is_blank[row[unknown], column[unknown]] = True
-        suppressed = list(suppressed_counts(table, is_blank & np.isnan(surface.rates)))
-        # The pattern of the counts is sought in the cells as given, before the oldest are summed.
-        withheld = suppressed or list(disclosure_control(series.where(is_inside), table))
-        for suspect in _suspects(table, withheld):
+        is_blank &= np.isnan(surface.rates)
+        for suspect in _suspects(series.where(is_inside), table, is_blank):
             if suspect.cells is None:
                 yield suspect
             else:
@@ -47,9 +45,11 @@ def find_suspects(series: Series) -> Iterator[Suspect]:
                 yield replace(suspect, cells=(taken[row, end] > taken[row, column]) & is_inside)
 
 
-def _suspects(table: Table, withheld: list[Suspect]) -> list[Suspect]:
-    found = [*withheld, *repeated_years(table)]
-    table = table.without(found)
+def _suspects(series: Series, given: Table, is_blank: Mask) -> list[Suspect]:
+    suppressed = list(suppressed_counts(given, is_blank))
+    controlled = [] if suppressed else list(disclosure_control(series, given))
+    repeated = list(repeated_years(given))
+    table = given.without([*suppressed, *controlled, *repeated])
     # Wild cells would pass for a fault of their year, so the years are judged without them...
     wild = list(outlying_cells(table))
     years: list[Suspect] = []
@@ -59,7 +59,9 @@ def _suspects(table: Table, withheld: list[Suspect]) -> list[Suspect]:
         years, rest = years + new, rest.without(new)
     # ...and the edge of a faulty block of ages looks wild, so the cells are judged again.
     if years:
-        table = table.without(years)
+        if controlled:  # The deaths of a year that was counted twice are all multiples of 2.
+            controlled = list(disclosure_control(series, given.without(years)))
+        table = given.without([*suppressed, *controlled, *repeated, *years])
         wild = list(outlying_cells(table))
         rest = table.without(wild)
     whole = (
@@ -67,6 +69,7 @@ def _suspects(table: Table, withheld: list[Suspect]) -> list[Suspect]:
         or list(levels.falling_rates(rest))
         or list(levels.flat_rates(rest))
     )
+    found = [*suppressed, *controlled, *repeated]
     return [*found, *years, *wild, *whole, *levels.overdispersion(rest), *levels.early_end(rest)]
 
 

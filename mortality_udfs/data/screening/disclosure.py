@@ -30,6 +30,11 @@ LEAST_GAIN = 25.0
 RIVAL_GAP = 3.0
 """A rule whose log-likelihood is within this of the best may be the true one."""
 
+ONE_SIDED_HANDICAP = 0.1
+"""Rounding down or up loses this share of the range of the directions' log-likelihoods, which is
+about what it gains by making up for the errors of the smooth surface.
+"""
+
 YOUNG_AGE, OLD_AGE, LARGEST_BIAS = 50, 90, 0.1
 """Below and from these ages, those whose deaths are biased by more than this are set aside."""
 
@@ -41,8 +46,9 @@ OPEN_GROUP_SPAN = 8
 
 
 def disclosure_control(series: Series, table: Table) -> Iterator[Suspect]:
-    """`series` holds the cells from which the table was made."""
-    given = series.where(series.is_counted & (series.exposure > 0))
+    """`series` holds the cells of the table as they were given, before the oldest were summed."""
+    in_table = np.isin(series.year, table.surface.years[table.surface.has_data])
+    given = series.where(in_table & series.is_counted & (series.exposure > 0))
     if not given.deaths.any():
         return
     for inside, rules in controlled_spans(given.year, given.deaths):
@@ -62,7 +68,7 @@ def _cells(series: Series) -> Cells:
 def _likely_rules(
     cells: Cells, inside: Mask, rules: list[Rule], dispersion: float
 ) -> dict[Rule, TrueCounts]:
-    """The rules that explain the counts about equally well, best first. None if none is needed."""
+    """The rules that explain the counts about equally well, best first, if any is needed."""
     plain = infer_counts(cells, *Rule().origins(cells.deaths), None)
     fits = {}
     for rule in rules:
@@ -70,22 +76,32 @@ def _likely_rules(
         true[~inside], chance[~inside] = cells.deaths[~inside, None], 0
         chance[~inside, 0] = 1
         fits[rule] = infer_counts(cells, true, chance, plain.coefficients)
-    ranked = sorted(fits, key=lambda rule: -fits[rule].log_likelihood)
-    best = fits[ranked[0]].log_likelihood
+    scores = {rule: fit.log_likelihood for rule, fit in fits.items()}
+    best = max(scores.values())
     if best < plain.log_likelihood + LEAST_GAIN:
         return {}
-    # Counts that were scaled up, as from a sample, lack small values too, but are not biased.
+    if _scaled_likelihood(cells, inside, dispersion, plain) > best - RIVAL_GAP:
+        return {}
+    rounded = [score for rule, score in scores.items() if rule.constant is None]
+    for rule in scores:
+        if rule.direction in ("down", "up"):
+            scores[rule] -= ONE_SIDED_HANDICAP * (max(rounded) - min(rounded))
+    # Random rounding is noisier, so it also fits wherever the smooth surface is too smooth.
+    steady = max(score for rule, score in scores.items() if rule.direction != "random")
+    ranked = sorted(scores, key=lambda rule: -scores[rule])
+    return {rule: fits[rule] for rule in ranked if scores[rule] > steady - RIVAL_GAP}
+
+
+def _scaled_likelihood(cells: Cells, inside: Mask, dispersion: float, plain: TrueCounts) -> float:
+    """That of counts scaled up from a sample, which lack small values too, but are not biased."""
     unit = cells.deaths[inside & (cells.deaths > 0)].min()
     multiples = cells.deaths[inside] / unit
-    if np.allclose(multiples, multiples.round(), atol=0.05) and dispersion > unit / 2:
-        scale = np.where(inside, unit, 1)
-        sample = replace(cells, deaths=cells.deaths / scale, exposure=cells.exposure / scale)
-        scaled = infer_counts(sample, *Rule().origins(sample.deaths), plain.coefficients)
-        if multiples.max() > 2 and scaled.log_likelihood > best - RIVAL_GAP:
-            return {}
-    # Random rounding is noisier, so it also fits wherever the smooth surface is too smooth.
-    steady = next(fits[rule].log_likelihood for rule in ranked if rule.direction != "random")
-    return {rule: fits[rule] for rule in ranked if fits[rule].log_likelihood > steady - RIVAL_GAP}
+    is_whole = np.allclose(multiples, multiples.round(), atol=0.05)
+    if not is_whole or multiples.max() <= 2 or dispersion <= unit / 2:
+        return -np.inf
+    scale = np.where(inside, unit, 1)
+    sample = replace(cells, deaths=cells.deaths / scale, exposure=cells.exposure / scale)
+    return infer_counts(sample, *Rule().origins(sample.deaths), plain.coefficients).log_likelihood
 
 
 def _suspect(

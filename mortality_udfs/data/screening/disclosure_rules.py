@@ -71,6 +71,8 @@ def possible_rules(deaths: Floats) -> list[Rule]:
     if smallest > LARGEST_THRESHOLD or (deaths == smallest).sum() < FEWEST_CELLS:
         return rules
     following = float(values[1]) if len(values) > 1 else smallest + 1
+    if smallest % 0.5 and np.isclose(following, 2 * smallest, rtol=0.02):
+        return rules  # Every count was multiplied, as to make up for deaths of unknown age.
     highest = int(np.ceil(following - above / 2 - (above == 1) / 2)) - (above > 1)
     lowest = int(has_zeros)
     if highest <= LARGEST_THRESHOLD and (highest > lowest or smallest != lowest):

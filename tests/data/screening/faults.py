@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import polars as pl
 
 from mortality_udfs.data.screening import screen
 from mortality_udfs.data.series import on_grid
@@ -75,3 +76,21 @@ def set_aside(series):
     gone = np.isnan(screen(series).series.rate) & np.isfinite(series.rate)
     years, ages = series.year[gone], series.age[gone]
     return (years.min(), years.max(), ages.min(), ages.max()) if gone.any() else None
+
+
+def frame(**populations):
+    """Each series from age 55, as the rows of the population of its name."""
+    frames = [
+        pl.DataFrame(
+            {"population": name, "sex": s.sex, "year": s.year, "age": s.age, "age_width": s.width}
+            | {"deaths": s.deaths, "exposure": s.exposure}
+        )
+        for name, s in populations.items()
+    ]
+    rows = pl.concat(frames).filter(pl.col("age") >= 55)
+    return rows.with_columns(pl.col("age_width").replace(0, None))
+
+
+def prices(result):
+    rows = result.annuity_factors(ages=[65], valuation_year=2022).filter(basis="cohort")
+    return dict(rows.select("population", "annuity_factor").rows())

@@ -2,8 +2,8 @@
 
 import re
 import warnings
+from datetime import date
 
-import numpy as np
 import polars as pl
 import pytest
 import yaml
@@ -16,7 +16,8 @@ from mortality_udfs.fitting import plan
 from mortality_udfs.fitting.configuration import parse_settings
 from mortality_udfs.forecast.paths import central_log_rates
 from mortality_udfs.settings.screening import Acceptance
-from tests.data.screening.faults import by_amounts, pensioners, scaled, sound
+from mortality_udfs.warehouse.runtime.in_memory import InMemoryProject
+from tests.data.screening.faults import by_amounts, frame, pensioners, prices, scaled, sound
 from tests.support import forecasters
 
 SOUND = sound()
@@ -24,24 +25,6 @@ INCOMPLETE = scaled(SOUND, deaths=0.85, years=[2019])
 IN_MONTHS = scaled(SOUND, exposure=12)
 
 pytestmark = pytest.mark.filterwarnings("ignore", category=MortalityWarning)
-
-
-def frame(**populations):
-    """Each series from age 55, as the rows of the population of its name."""
-    frames = [
-        pl.DataFrame(
-            {"population": name, "sex": s.sex, "year": s.year, "age": s.age, "age_width": s.width}
-            | {"deaths": s.deaths, "exposure": s.exposure}
-        )
-        for name, s in populations.items()
-    ]
-    rows = pl.concat(frames).filter(pl.col("age") >= 55)
-    return rows.with_columns(pl.col("age_width").replace(0, None))
-
-
-def prices(result):
-    rows = result.annuity_factors(ages=[65], valuation_year=2022).filter(basis="cohort")
-    return dict(rows.select("population", "annuity_factor").rows())
 
 
 @pytest.mark.parametrize("series", [INCOMPLETE, IN_MONTHS, scaled(SOUND, 9, 1, [2000], [70])])
@@ -120,6 +103,7 @@ def test_cells_are_listed_and_lose_their_life_tables_but_stay_observed(spoilt):
     )
     last = dict(tables.rows())
     assert (last["sound"], last["incomplete"], last.get("months")) == (2019, 2018, None)
+    assert last["mistyped"] == 2019
 
 
 def test_a_neighbours_incomplete_year_is_not_borrowed():
@@ -191,4 +175,19 @@ def test_one_coarse_year_does_not_move_the_price():
     result = mortality.fit_model(rows, method="ensemble", borrow=False, paths=100)
     price = prices(result)
     assert price["coarse"] == pytest.approx(price["fine"], rel=0.001)
-    assert np.all(result.input_issues()["code"].is_in(["no_life_table", "zero_deaths"]).to_numpy())
+    codes = set(result.input_issues()["code"])
+    assert codes <= {"no_life_table", "zero_deaths", "old_valuation_year"}
+
+
+@pytest.mark.parametrize(
+    ("ago", "variables", "severities"),
+    [(4, {}, ["warning"]), (3, {}, []), (4, {"mortality_valuation_year": 2020}, [])],
+)
+def test_a_default_valuation_year_that_is_long_past(tmp_path, ago, variables, severities):
+    last = date.today().year - ago
+    rows = frame(a=SOUND).with_columns(pl.col("year") + last - 2019)
+    variables |= {"mortality_input": "rows", "mortality_models": {"m": {"method": "random_walk"}}}
+    project = InMemoryProject(tmp_path, variables, {"rows": rows.to_arrow()})
+    found = project.table("valuation_year_findings")
+    assert found["severity"].to_list() == severities
+    assert found["message"].str.contains(f"1 January {last + 1}").all()
