@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -rs -n 2 --dist worksteal
+# glibc would hand each large array back to the system, and fault the next one in page by page.
+KEEP_MEMORY := MALLOC_MMAP_THRESHOLD_=268435456 MALLOC_TRIM_THRESHOLD_=536870912
+PYTEST := OPENBLAS_NUM_THREADS=1 $(KEEP_MEMORY) $(BIN)/python -m pytest -q -rs -n 2 --dist worksteal
 
 # The tests start the package hundreds of times, and would compile it each time.
 unexport PYTHONDONTWRITEBYTECODE
@@ -12,7 +14,7 @@ unexport PYTHONDONTWRITEBYTECODE
 run: .venv/installed
 	$(BIN)/mortality build --project-dir dbt_project
 
-## The tests that start no dbt, browser or server.
+## The tests that start no dbt, browser, server or other heavy process.
 quick: .venv/installed-dev
 	$(PYTEST) -m quick
 

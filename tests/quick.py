@@ -1,4 +1,4 @@
-"""Which tests `make quick` runs: all that start no dbt, browser or server.
+"""Which tests `make quick` runs: all that start no dbt, browser, server or other heavy process.
 
 `@slow` goes on the helper or fixture that starts one. A test is slow if it or one of its fixtures
 names such a function, directly or through other functions of the tests. Every other test gets
@@ -6,11 +6,14 @@ the mark `quick`, and fails if dbt starts after all.
 """
 
 import dis
+import gc
 import inspect
+import os
 import shutil
 from functools import cache
 from types import CodeType
 
+import duckdb
 import pytest
 
 STARTED_DBT = (
@@ -20,7 +23,7 @@ STARTED_DBT = (
 
 
 def slow(function):
-    """Declare that a test, fixture or helper starts dbt, a browser or a server."""
+    """Declare that a test, fixture or helper starts dbt, a browser, a server or a heavy process."""
     function.is_slow = True
     return function
 
@@ -63,6 +66,27 @@ def _is_of_the_tests(value):
     if inspect.ismodule(value):
         return value.__name__.startswith("tests.")
     return callable(value) and str(getattr(value, "__module__", "")).startswith("tests.")
+
+
+def pytest_load_initial_conftests(early_config):
+    """On tiny tables, threads cost more than they save. The whole suite still runs with them."""
+    if early_config.known_args_namespace.markexpr != "quick":
+        return
+    os.environ.setdefault("POLARS_MAX_THREADS", "1")
+    connect = duckdb.connect
+
+    def on_one_thread(*arguments, config=None, **options):
+        return connect(*arguments, config={"threads": 1} | (config or {}), **options)
+
+    duckdb.connect = on_one_thread
+
+
+def pytest_configure():
+    gc.set_threshold(50_000)  # By default, the libraries' objects are searched again and again.
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.hookimpl(tryfirst=True)  # Before `-m` selects.

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -42,10 +43,15 @@ def surface_from_counts(deaths, exposure, first_year, ages, sex="female", popula
     return Surface(population, sex, years, ages, widths, rates, deaths, exposure, weights)
 
 
+@cache
+def _danish_rows(sex):
+    rows = pl.read_csv(ROOT / "seeds" / "demo_denmark.csv", infer_schema_length=None)
+    return rows.filter(sex=sex).sort("year", "age")
+
+
 def denmark(sex, grid="full", last_year=2002):
     """The demo's Danish counts on one of the reference's grids: full, adult or abridged."""
-    rows = pl.read_csv(ROOT / "seeds" / "demo_denmark.csv", infer_schema_length=None)
-    rows = rows.filter(pl.col("sex") == sex, pl.col("year") <= last_year).sort("year", "age")
+    rows = _danish_rows(sex).filter(pl.col("year") <= last_year)
     ages = {"full": range(100), "adult": range(20, 100), "abridged": [0, 1, *range(5, 90, 5)]}[grid]
     deaths, exposure = (
         np.add.reduceat(rows[name].to_numpy().astype(float).reshape(-1, 100), list(ages), axis=1)

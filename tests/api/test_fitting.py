@@ -11,6 +11,7 @@ from polars.testing import assert_frame_equal
 import mortality_udfs as mortality
 from mortality_udfs.settings import DEFAULT_MODELS
 from tests.projects import denmark_rows, query, tidy
+from tests.quick import slow
 from tests.support import ROOT, simulated
 
 TABLES = (
@@ -22,6 +23,11 @@ SMALL = tidy(simulated(years=20, first_age=50))
 
 def fit(rows=SMALL, **options):
     return mortality.fit_model(rows, "lee_carter", paths=100, **options)
+
+
+@pytest.fixture(scope="module")
+def usual():
+    return fit()
 
 
 @pytest.mark.parametrize("model", ["acf", "ensemble"])
@@ -37,8 +43,8 @@ def test_tables_equal_the_demos(demo, model):
 
 
 @pytest.mark.parametrize("form", ["to_pandas", "to_arrow", "lazy", "reverse"])
-def test_any_frame_gives_the_same_parameters(form):
-    assert_frame_equal(fit(getattr(SMALL, form)()).age_parameters(), fit().age_parameters())
+def test_any_frame_gives_the_same_parameters(usual, form):
+    assert_frame_equal(fit(getattr(SMALL, form)()).age_parameters(), usual.age_parameters())
 
 
 def test_read_rates_gives_observed_rates(demo, tmp_path):
@@ -49,25 +55,23 @@ def test_read_rates_gives_observed_rates(demo, tmp_path):
         assert_frame_equal(found, built)
 
 
-def test_an_argument_gives_what_the_setting_gives_and_changes_nothing_else():
-    result = fit()
-    before = result.annuity_factors()
-    asked = result.annuity_factors(ages=np.array([60, 70]), valuation_year=2015)
+def test_an_argument_gives_what_the_setting_gives_and_changes_nothing_else(usual):
+    before = usual.annuity_factors()
+    asked = usual.annuity_factors(ages=np.array([60, 70]), valuation_year=2015)
     assert_frame_equal(asked, fit(annuity_ages=(60, 70), valuation_year=2015).annuity_factors())
-    assert_frame_equal(result.annuity_factors(), before)
+    assert_frame_equal(usual.annuity_factors(), before)
 
 
-def test_interest_prices_as_a_flat_curve_does(tmp_path):
+def test_interest_prices_as_a_flat_curve_does(usual, tmp_path):
     (tmp_path / "curves.csv").write_text("curve,term,rate\nflat_5,1,0.05\n")
     with_file = fit(assumptions=tmp_path)
-    assert_frame_equal(fit().annuity_factors(interest=0.05), with_file.annuity_factors())
+    assert_frame_equal(usual.annuity_factors(interest=0.05), with_file.annuity_factors())
     assert with_file.annuity_factors(interest=0.05)["curve"].unique().to_list() == ["interest_5"]
 
 
-def test_the_bands_are_the_quantiles_of_the_simulated_rates():
-    result = fit()
-    bands = result.forecast_rates(3).select("year", "age", "lower_80", "upper_80")
-    paths, rate = result.simulate(paths=4000, horizon=3), pl.col("death_rate")
+def test_the_bands_are_the_quantiles_of_the_simulated_rates(usual):
+    bands = usual.forecast_rates(3).select("year", "age", "lower_80", "upper_80")
+    paths, rate = usual.simulate(paths=4000, horizon=3), pl.col("death_rate")
     shares = (
         paths.join(bands, on=["year", "age"])
         .group_by("year", "age")
@@ -81,21 +85,25 @@ def test_the_bands_are_the_quantiles_of_the_simulated_rates():
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [
-        (lambda: fit(SMALL.with_columns(deaths=-1)), mortality.InputError, "cannot be negative"),
-        (lambda: fit(SMALL.drop("exposure")), mortality.InputError, "lacks exposure"),
-        (lambda: fit("data/"), mortality.InputError, "call read_rates"),
-        (lambda: fit(lastyear=2000), mortality.SettingsError, "Did you mean 'last_year'"),
-        (lambda: fit(robust=False), mortality.SettingsError, "does not take 'robust'"),
-        (lambda: fit(last_year=1992), mortality.FitError, "at least 5 years"),
-        (lambda: fit().forecast_rates(0), mortality.SettingsError, "horizon cannot be 0"),
-        (lambda: fit().annuity_factors(3), mortality.InputError, "For 3%, write 0.03"),
-        (lambda: fit().table("life_table"), mortality.SettingsError, "Did you mean 'life_tables'"),
-        (lambda: mortality.read_rates("absent"), mortality.InputError, "no file or folder"),
+        (lambda _: fit(SMALL.with_columns(deaths=-1)), mortality.InputError, "cannot be negative"),
+        (lambda _: fit(SMALL.drop("exposure")), mortality.InputError, "lacks exposure"),
+        (lambda _: fit("data/"), mortality.InputError, "call read_rates"),
+        (lambda _: fit(lastyear=2000), mortality.SettingsError, "Did you mean 'last_year'"),
+        (lambda _: fit(robust=False), mortality.SettingsError, "does not take 'robust'"),
+        (lambda _: fit(last_year=1992), mortality.FitError, "at least 5 years"),
+        (lambda done: done.forecast_rates(0), mortality.SettingsError, "horizon cannot be 0"),
+        (lambda done: done.annuity_factors(3), mortality.InputError, "For 3%, write 0.03"),
+        (
+            lambda done: done.table("life_table"),
+            mortality.SettingsError,
+            "Did you mean 'life_tables'",
+        ),
+        (lambda _: mortality.read_rates("absent"), mortality.InputError, "no file or folder"),
     ],
 )
-def test_bad_input_gets_a_builds_message(call, error, message):
+def test_bad_input_gets_a_builds_message(usual, call, error, message):
     with pytest.raises(error, match=message):
-        call()
+        call(usual)
 
 
 def test_a_builds_warnings_are_python_warnings():
@@ -116,6 +124,7 @@ def test_a_table_that_fails_a_dbt_test_is_refused():
         result.age_parameters()
 
 
+@slow
 def test_importing_loads_no_heavy_library_and_fitting_loads_no_dbt():
     program = """
 import sys

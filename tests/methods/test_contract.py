@@ -29,12 +29,21 @@ MODELS = {name: {"method": name} for name in (*methods.NAMES, "ensemble")} | {
 }
 FUTURE = range(2020, 2040)
 SEXES = ("female", "male")
+_USUAL_FITS = {}
 
 pytestmark = pytest.mark.parametrize("options", MODELS.values(), ids=MODELS)
 
 
 def couple(**how):
     return [simulated(sex=sex, **how) for sex in SEXES]
+
+
+def usual_fit(options):
+    """The women's fit of the default couple, which several tests start from."""
+    key = repr(options)
+    if key not in _USUAL_FITS:
+        _USUAL_FITS[key] = forecasters(couple(), options)[0]
+    return _USUAL_FITS[key]
 
 
 def central(surfaces, options, years=FUTURE, **variables):
@@ -62,7 +71,7 @@ def error_at_pension_ages(fit, first_age=0):
 
 
 def test_the_truth_is_recovered_and_paths_are_repeatable(options):
-    fit = forecasters(couple(), options)[0]
+    fit = usual_fit(options)
     assert error_at_pension_ages(fit) < 0.06
     far = paths(fit, range(2020, 2140))
     assert np.isfinite(far).all()
@@ -85,7 +94,7 @@ def test_the_slope_is_recovered(options, improvement):
 
 def test_the_declared_constraints_are_those_that_the_parameters_obey(options):
     """So that no method escapes a dbt test by keeping quiet."""
-    fit = forecasters(couple(), options)[0]
+    fit = usual_fit(options)
     published = [factor for factor in getattr(fit, "factors", ()) if factor.published]
     if not published:
         assert options["method"] == "ensemble" or not methods.method(options["method"]).constraints
@@ -106,7 +115,7 @@ def test_the_declared_constraints_are_those_that_the_parameters_obey(options):
 
 
 def test_order_and_repetition_change_nothing(options):
-    first, second = forecasters(couple(), options)[0], forecasters(couple()[::-1], options)[1]
+    first, second = usual_fit(options), forecasters(couple()[::-1], options)[1]
     assert_array_equal(paths(first), paths(second))
 
 
@@ -114,7 +123,7 @@ def test_other_populations_change_nothing(options):
     if options["method"] in ("recent_trend", "ensemble"):
         options = options | {"borrow": False}
     crowd = couple() + couple(population="Other", seed=5)
-    assert_array_equal(central(couple(), options), central(crowd, options))
+    assert_array_equal(central_log_rates(usual_fit(options), FUTURE), central(crowd, options))
 
 
 def test_a_population_of_fifty_thousand(options):

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from mortality_udfs.released import MOVED
+from tests.quick import slow
 
 LINES = Path(__file__).with_name("python_names.txt").read_text().splitlines()
 
@@ -87,6 +88,7 @@ print(round(np.log(seen.rates.central[0, 0]), 9))
     assert "mortality_udfs.series.Series has moved to mortality_udfs.data.series" in done.stderr
 
 
+@slow
 def test_the_package_uses_no_old_path():
     program = """
 import importlib, pkgutil, mortality_udfs

@@ -8,6 +8,7 @@ import pytest
 from mortality_udfs.cli.checking import check_project
 from mortality_udfs.errors import InputError
 from tests.projects import build, create, run, tidy
+from tests.quick import slow
 from tests.support import simulated
 
 ROWS = tidy(simulated(years=3))
@@ -76,6 +77,7 @@ def test_clean_data_give_no_warning_and_their_totals(tmp_path):
     assert f"1990-1992  0-100+    303  {ROWS['deaths'].sum():6.0f}" in printed
 
 
+@slow
 def test_check_fits_nothing(tmp_path):
     assert "ensemble (the headline)" in run("mortality", "check", cwd=create(tmp_path, ROWS)).stdout
     assert not list(tmp_path.glob("*.duckdb"))

@@ -31,7 +31,10 @@ class Screening:
 
 
 def screen(
-    series: Series, policy: SuspectData = "set_aside", accept: Sequence[Acceptance] = (), other_sexes: Sequence[Series] = ()
+    series: Series,
+    policy: SuspectData = "set_aside",
+    accept: Sequence[Acceptance] = (),
+    other_sexes: Sequence[Series] = (),
 ) -> Screening:
     """Screen one series. The population's `other_sexes` can add findings, but set nothing aside."""
     findings, refusal = [], None
@@ -102,7 +105,9 @@ def _consequence(series: Series, suspect: Suspect, policy: SuspectData) -> str:
     if not taken.any():
         return ""
     if taken.sum() == 1:
-        return "Until then the cell is set aside, and its year's life table has an estimate for it. "
+        return (
+            "Until then the cell is set aside, and its year's life table has an estimate for it. "
+        )
     years = span_text(series.year[taken].min(), series.end_year[taken].max())
     if np.isin(series.year[taken], series.year[left]).any():
         every_age = np.unique(series.age)

@@ -55,7 +55,9 @@ class Rule:
         if self.constant is not None:
             is_hidden = (true >= self.lowest) & (true <= self.highest)
             # Fractional counts can lie inside the span and yet have been left alone.
-            chance = np.where(is_constant[:, None], is_hidden, chance * (~is_hidden | (excess == 0)))
+            chance = np.where(
+                is_constant[:, None], is_hidden, chance * (~is_hidden | (excess == 0))
+            )
         return true.clip(0), chance.astype(float)
 
 

@@ -127,7 +127,9 @@ def flat_rates(table: Table) -> Iterator[Suspect]:
     # A band that lacks some of its five ages lies nearer to the next.
     has_lives = table.counts[1][rows].any(axis=0)
     spans = np.add.reduceat(np.where(surface.widths == OPEN, 5, surface.widths) * has_lives, starts)
-    is_judged = (ages >= FLAT_AGES[0]) & (ages <= FLAT_AGES[-1]) & (spans[1:] >= 5) & (spans[:-1] >= 5)
+    is_judged = (
+        (ages >= FLAT_AGES[0]) & (ages <= FLAT_AGES[-1]) & (spans[1:] >= 5) & (spans[:-1] >= 5)
+    )
     is_flat = is_judged & (surprise(actual, level * least, np.sqrt(1 / (below + 1))) < -FLAT_LIMIT)
     if is_flat.any():
         band = int(np.argmax(is_flat))

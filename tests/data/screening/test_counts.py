@@ -37,7 +37,9 @@ RULES = {
     "multiples of 10": lambda d: np.round(d / 10) * 10,
     "rounded to multiples of 5": lambda d: d // 5 * 5,
     "rounded to multiples of 4": lambda d: np.ceil(d / 4) * 4,
-    "rounded to multiples of 6": lambda d: (d + np.random.default_rng(0).integers(6, size=len(d))) // 6 * 6,
+    "rounded to multiples of 6": lambda d: (
+        (d + np.random.default_rng(0).integers(6, size=len(d))) // 6 * 6
+    ),
     "0 to 3 are written as 3": lambda d: np.maximum(d, 3),
     "0 to 5 are written as 5": lambda d: np.maximum(d, 5),
     "1 to 4 are written as 1": lambda d: np.where((d > 0) & (d < 5), 1, d),
@@ -84,7 +86,9 @@ def test_a_rule_of_some_years_is_found_in_those(rule, years):
 
 
 def test_a_floor_costs_the_young_ages_that_it_inflates():
-    first, last, youngest, oldest = set_aside(published(sound(births=5_000), "0 to 5 are written as 5"))
+    first, last, youngest, oldest = set_aside(
+        published(sound(births=5_000), "0 to 5 are written as 5")
+    )
     assert (first, last, youngest) == (1990, 2019, 0)
     assert 20 < oldest < 50
 
@@ -185,11 +189,16 @@ def test_periods_written_out_year_by_year_get_one_warning_and_are_kept():
     assert "repeated_year" not in screen(series).set_aside
 
 
+# As for Malaysian men, the rate at 85+ sinks over the years to that at 80-84.
+GROUPED = in_groups(WOMEN)
+OVERCOUNTED = scaled(GROUPED, deaths=np.interp(GROUPED.year, (1990, 2019), (1, 0.53)), ages=[85])
+
+
 @pytest.mark.parametrize(
     ("series", "age"),
     [
-        (scaled(in_groups(WOMEN), deaths=0.65, ages=[85]), 85),
-        (bare(scaled(in_groups(WOMEN), deaths=0.65, ages=[85])), 85),
+        (OVERCOUNTED, 85),
+        (bare(OVERCOUNTED), 85),
         (scaled(WOMEN, deaths=np.exp(-0.085 * (WOMEN.age - 85).clip(0))), 90),
     ],
 )

@@ -9,6 +9,7 @@ import uuid
 import duckdb
 
 from mortality_udfs.warehouse.publishing.publish import open_published, publish
+from tests.quick import slow
 
 SETTINGS = {"paths": 100, "seed": 1, "horizon": 50, "groups": {}, "models": {"lc": {}, "acf": {}}}
 SERIES = "(values ('A', 'female'), ('B', 'female')) as series (population, sex)"
@@ -80,6 +81,7 @@ def query(project, sql):
         return connection.sql(sql).fetchall()
 
 
+@slow
 def start(code, *arguments, python=sys.executable):
     """A real process, which the test talks to a line at a time."""
     command = [python, "-u", "-c", textwrap.dedent(code), *map(str, arguments)]

@@ -47,8 +47,8 @@ def test_one_build_is_one_run_however_often_it_is_published(tmp_path):
         publish(tmp_path, database)
 
 
-def test_old_runs_can_be_pruned(tmp_path):
-    build_and_publish(tmp_path, 1)
+def test_old_runs_can_be_pruned(tmp_path, first_run):
+    first_run(1)
     build_and_publish(tmp_path, 2)
     shutil.rmtree(tmp_path / "history" / "000001")
     build_and_publish(tmp_path, 3)
@@ -69,8 +69,8 @@ def test_a_newer_format_is_never_overwritten(tmp_path, monkeypatch, lost):
 
 
 @pytest.mark.parametrize("table", history.KEPT)
-def test_damaged_history_is_reported_and_not_dropped(tmp_path, table):
-    build_and_publish(tmp_path, 1)
+def test_damaged_history_is_reported_and_not_dropped(tmp_path, first_run, table):
+    first_run(1)
     (tmp_path / "history" / "000001" / f"{table}.parquet").write_text("damaged")
     with pytest.raises(MortalityError, match=rf"(?s)cannot be read.*000001.{table}"):
         build_and_publish(tmp_path, 2)
@@ -145,8 +145,8 @@ NEW_CURVE = "update discount_factors set discount_factor = 0.9 where curve = 'fl
         ),
     ],
 )
-def test_why_a_number_moved(tmp_path, change, reasons):
-    build_and_publish(tmp_path)
+def test_why_a_number_moved(tmp_path, first_run, change, reasons):
+    first_run()
     build_and_publish(tmp_path, then=change)
     found = query(tmp_path, "select reason from annuity_changes order by model, population, age")
     assert [reason for (reason,) in found] == reasons
@@ -177,9 +177,9 @@ def test_two_commits_of_one_version_are_told_apart(tmp_path):
     assert query(tmp_path, "select distinct reason from annuity_changes") == [("version",)]
 
 
-def test_a_method_says_whether_it_pools(tmp_path):
+def test_a_method_says_whether_it_pools(tmp_path, first_run):
     declared = "alter table fit_summary add column pools boolean default true;"
-    build_and_publish(tmp_path)
+    first_run()
     build_and_publish(tmp_path, then=declared + NEW_DATA + NEW_CURVE + move("true"))
     assert query(
         tmp_path, "select reason from annuity_changes where model = 'lc' and population = 'B'"
@@ -187,12 +187,12 @@ def test_a_method_says_whether_it_pools(tmp_path):
 
 
 @pytest.mark.parametrize("lost", ["output", "history"])
-def test_what_was_added_to_format_1_lies_in_files_of_its_own(tmp_path, lost):
+def test_what_was_added_to_format_1_lies_in_files_of_its_own(tmp_path, first_run, lost):
     liabilities = (
         "create table scheme_liabilities as "
         "select 'staff' as scheme, 'flat_3' as curve, 'base' as scenario, 7.0 as liability;"
     )
-    build_and_publish(tmp_path)
+    first_run()
     (tmp_path / "history" / "000001" / "run_origins.parquet").unlink()
     build_and_publish(tmp_path, then=liabilities + code("a"))
     shutil.rmtree(tmp_path / lost)

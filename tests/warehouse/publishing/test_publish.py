@@ -69,8 +69,8 @@ def test_the_gate_wants_a_stamp_that_says_passed(tmp_path):
         open_published(tmp_path)
 
 
-def test_open_published_is_read_only_and_sees_the_latest_run(tmp_path):
-    build_and_publish(tmp_path, 1)
+def test_open_published_is_read_only_and_sees_the_latest_run(tmp_path, first_run):
+    first_run(1)
     with open_published(tmp_path) as older:
         build_and_publish(tmp_path, 2)
         assert query(tmp_path, FACTOR) == [(2,)]
@@ -83,8 +83,10 @@ def test_open_published_is_read_only_and_sees_the_latest_run(tmp_path):
     ("held", "message", "factor"),
     [("mortality.duckdb", "Windows refuses", 1), ("parquet", "still holds the run before", 2)],
 )
-def test_a_file_that_windows_will_not_replace(tmp_path, monkeypatch, held, message, factor):
-    build_and_publish(tmp_path, 1)
+def test_a_file_that_windows_will_not_replace(
+    tmp_path, first_run, monkeypatch, held, message, factor
+):
+    first_run(1)
     database = build(tmp_path, 2)
     replace = Path.replace
 

@@ -60,8 +60,8 @@ def test_the_var_hands_output_to_another_target(tmp_path):
         (PROD, "another build", False),
     ],
 )
-def test_whose_a_run_without_a_target_is(tmp_path, target, replaced, is_allowed):
-    mock.build_and_publish(tmp_path, 14)
+def test_whose_a_run_without_a_target_is(tmp_path, first_run, target, replaced, is_allowed):
+    first_run(14)
     [(earlier,)] = mock.query(tmp_path, "select invocation_id from runs")
     database = mock.build(tmp_path, 15)
     with duckdb.connect(database) as connection:

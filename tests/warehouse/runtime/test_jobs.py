@@ -13,6 +13,7 @@ from mortality_udfs.settings import Settings
 from mortality_udfs.warehouse.runtime import code, jobs, workers
 from mortality_udfs.warehouse.runtime.dbt_context import watch_jobs, without_dbt
 from mortality_udfs.warehouse.runtime.retry import nodes_to_repeat
+from tests.quick import slow
 
 
 @pytest.mark.parametrize(("ahead", "totals"), [(100, [5] * 5), (2, [4, 4, 5, 5, 5])])
@@ -27,6 +28,7 @@ def test_progress_has_a_total(tmp_path, monkeypatch, ahead, totals):
     assert seen == list(enumerate(totals, start=1))
 
 
+@slow
 def test_two_nodes_share_the_workers_and_each_gets_its_results_in_order():
     def node(first):
         calls = [
