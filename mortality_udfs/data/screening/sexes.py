@@ -15,9 +15,9 @@ from mortality_udfs.data.surface import Surface
 from mortality_udfs.errors import NotApplicable
 
 COMPARED_AGES = (45, 85)
-"""At these ages men die faster than women everywhere. At younger ones they have not always."""
+"""At these ages men die faster than women. At younger ones they have not always."""
 
-LEAST_RATIO, LIMIT = 0.95, 3.5
+LEAST_RATIO, LIMIT = 0.9, 3.5
 """Men's mortality is below this multiple of women's by this many standard deviations."""
 
 CHILD_AGE, CHILD_MULTIPLES = 15, (1.8, 2.3)
@@ -128,7 +128,7 @@ def _swapped(own: Surface, other: Surface) -> Suspect | None:
         return None
     problem = (
         f"men's mortality from age {own.ages[ages][0]} is {above / below:.0%} of women's, though "
-        "men's is the higher in every country. Are the sexes swapped? Correct the labels, or the "
+        "men's is the higher almost everywhere. Are the sexes swapped? Correct the labels, or the "
         "codes that stand for them."
     )
     return Suspect("sexes_swapped", problem)
