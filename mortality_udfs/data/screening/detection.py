@@ -47,7 +47,7 @@ def find_suspects(series: Series) -> Iterator[Suspect]:
 
 def _suspects(series: Series, given: Table, is_blank: Mask) -> list[Suspect]:
     suppressed = list(suppressed_counts(given, is_blank))
-    controlled = [] if suppressed else list(disclosure_control(series, given))
+    controlled = _controlled(series, given, suppressed, is_blank)
     repeated = list(repeated_years(given))
     table = given.without([*suppressed, *controlled, *repeated])
     # Wild cells would pass for a fault of their year, so the years are judged without them...
@@ -60,7 +60,7 @@ def _suspects(series: Series, given: Table, is_blank: Mask) -> list[Suspect]:
     # ...and the edge of a faulty block of ages looks wild, so the cells are judged again.
     if years:
         if controlled:  # The deaths of a year that was counted twice are all multiples of 2.
-            controlled = list(disclosure_control(series, given.without(years)))
+            controlled = _controlled(series, given.without(years), suppressed, is_blank)
         table = given.without([*suppressed, *controlled, *repeated, *years])
         wild = list(outlying_cells(table))
         rest = table.without(wild)
@@ -71,6 +71,17 @@ def _suspects(series: Series, given: Table, is_blank: Mask) -> list[Suspect]:
     )
     found = [*suppressed, *controlled, *repeated]
     return [*found, *years, *wild, *whole, *levels.overdispersion(rest), *levels.early_end(rest)]
+
+
+def _controlled(
+    series: Series, table: Table, suppressed: list[Suspect], is_blank: Mask
+) -> list[Suspect]:
+    """Small counts written as 0 are suppressed counts too, and are named twice only for the price."""
+    if not suppressed:
+        return list(disclosure_control(series, table))
+    if is_blank.any() or suppressed[0].costs_price:
+        return []
+    return [suspect for suspect in disclosure_control(series, table) if suspect.costs_price]
 
 
 def _surface(series: Series) -> Surface | None:
