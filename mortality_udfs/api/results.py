@@ -69,8 +69,8 @@ class FitResult:
 
         Examples
         --------
-        >>> result.input_issues().filter(severity="warning").height
-        0
+        >>> result.input_issues().filter(severity="warning")["code"].to_list()
+        ['old_valuation_year']
         """
         return self.table("input_issues")
 
