@@ -23,6 +23,7 @@ exposures:
       - ref('mortality', 'fit_summary')
       - ref('mortality', 'fitted_rates')
       - ref('mortality', 'forecast_rates')
+      - ref('mortality', 'headline')
       - ref('mortality', 'improvement_rates')
       - ref('mortality', 'input_files')
       - ref('mortality', 'input_issues')

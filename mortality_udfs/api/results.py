@@ -172,7 +172,8 @@ class FitResult:
         if interest is None:
             return _priced(self._with(**settings))
         folder, curve = self._folder.with_interest(interest)
-        project = self._project.variant(folder.path, as_variables(**settings), _is_fitting)
+        variables = as_variables(**settings) | self._headline_on(curve)
+        project = self._project.variant(folder.path, variables, _is_fitting)
         return _priced(project).filter(curve=curve)
 
     def annuity_movements(self, since: "FitResult") -> pl.DataFrame:
@@ -190,6 +191,36 @@ class FitResult:
         ['opening', 'time', 'mortality', 'discount', 'inflation', 'terms', 'closing']
         """
         return movements("annuity_movements", since._project, self._project)
+
+    def headline_annuities(self) -> pl.DataFrame:
+        """Cohort annuity values on the setting `headline`: one row for each series and age.
+
+        Examples
+        --------
+        >>> round(result.headline_annuities().filter(sex="male", age=65)["annuity_factor"].item(), 1)
+        12.3
+        """
+        return _priced(self._project, "headline_annuities")
+
+    def headline_life_expectancy(self) -> pl.DataFrame:
+        """Period life expectancy: history, then the headline model's forecast.
+
+        Examples
+        --------
+        >>> result.headline_life_expectancy().filter("is_forecast")["year"].min()
+        2003
+        """
+        return self.table("headline_life_expectancy").sort("population", "sex", "age", "year")
+
+    def headline_rates(self) -> pl.DataFrame:
+        """Central death rates: history, then the headline model's forecast.
+
+        Examples
+        --------
+        >>> result.headline_rates().filter(sex="male", age=65, year=2002)["model"].item()
+        'observed'
+        """
+        return self.table("headline_rates").sort("population", "sex", "age", "year")
 
     def backtest_errors(
         self, origins: Iterable[int] | None = None, horizon: int | None = None
@@ -292,12 +323,20 @@ class FitResult:
         names = [name]
         if "scheme" in rows.column_names:
             names = [str(each).strip() for each in rows["scheme"].drop_null().unique().to_pylist()]
-        folder = self._folder if interest is None else self._folder.with_interest(interest)[0]
+        folder = self._folder
         variables = as_variables(members=name, schemes=dict.fromkeys(names, options))
+        if interest is not None:
+            folder, curve = folder.with_interest(interest)
+            variables |= self._headline_on(curve)
         project = self._project.variant(folder.path, variables, _is_fitting, {name: rows})
         project.relation("member_exposures")  # Stops at an error in the members.
         warn_of(project, ("stg_assumption_findings", "scheme_findings"))
         return SchemeResult(project, folder)
+
+    def _headline_on(self, curve: str) -> dict[str, Any]:
+        """The var that moves the headline to the curve of an `interest` argument."""
+        chosen = self._project.variables.get("mortality_headline") or {}
+        return as_variables(headline=chosen | {"curve": curve})
 
     def _with(self, **settings: Any) -> InMemoryProject:
         """The project with these settings changed, on the same fits."""
@@ -313,7 +352,7 @@ def _is_fitting(model: Path) -> bool:
     return model.parent.name in ("rates", "fits") or model.stem.startswith("stg_input")
 
 
-def _priced(project: InMemoryProject) -> pl.DataFrame:
-    prices = checked_table(project, "annuity_factors")
+def _priced(project: InMemoryProject, table: str = "annuity_factors") -> pl.DataFrame:
+    prices = checked_table(project, table)
     warn_of(project, ("stg_assumption_findings", "price_findings"), API_FRAMES + 1)
     return prices

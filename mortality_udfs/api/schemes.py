@@ -134,6 +134,26 @@ class SchemeResult:
         """
         return checked_table(self._project, "scheme_cash_flows")
 
+    def headline_liabilities(self) -> pl.DataFrame:
+        """The liability on the headline scenario and curve, or at `interest`: one row a scheme.
+
+        Examples
+        --------
+        >>> scheme.headline_liabilities().select("scheme", "curve", "scenario").rows()
+        [('scheme', 'flat_3', 'base')]
+        """
+        return checked_table(self._project, "headline_liabilities")
+
+    def headline_cash_flows(self) -> pl.DataFrame:
+        """The expected payments of each year in the headline scenario, with bands.
+
+        Examples
+        --------
+        >>> scheme.headline_cash_flows().select("year", "expected_payment").row(0)
+        (2003, 21000.0)
+        """
+        return checked_table(self._project, "headline_cash_flows")
+
     def member_values(self) -> pl.DataFrame:
         """Each living member's liability. It needs the option `publish_members=True`.
 

@@ -6,6 +6,8 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from mortality_udfs.warehouse.publishing.published import headline_choice
+
 SHOWN_SERIES = 12
 REMEDY = " In dbt_project.yml:"
 """A finding's lines of YAML start here; `mortality check` and `input_issues` show them."""
@@ -14,6 +16,7 @@ DATED_CURVES = (
     "select distinct curve, concat_ws(' of ', curve, date) as dated_curve from discount_factors"
 )
 
+# A build of release 0.1 or 0.2 names no headline but its model. The orderings choose for it.
 HEADLINES = f"""
 with expectancy as (
     select *, printf('%.1f (%.1f-%.1f)', life_expectancy, lower_80, upper_80) as shown
@@ -26,6 +29,7 @@ annuities as (
     from annuity_factors
     inner join ({DATED_CURVES}) using (curve)
     where model = $model and basis = 'cohort'
+        and coalesce(product = $product and curve = $curve and scenario = $scenario, true)
     qualify 1 = row_number() over (
         partition by population, sex
         order by scenario != 'base', product != 'life_due', curve != 'flat_3', abs(age - 65),
@@ -55,6 +59,7 @@ select
     concat_ws(', ', dated_curve, nullif(scenario, 'base')) as "for"
 from scheme_liabilities
 inner join ({DATED_CURVES}) using (curve)
+where coalesce(curve = $curve and scenario = $scenario, true)
 qualify 1 = row_number() over (
     partition by scheme order by scenario != 'base', curve != 'flat_3', scenario, curve
 )
@@ -79,22 +84,28 @@ def table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
 
 def summary(published: DuckDBPyConnection) -> str:
     """Summarise a run: its warnings, then the headline model's first forecast year."""
-    sections = (_warnings(published), _headlines(published), _liabilities(published))
+    chosen = headline_choice(published)
+    sections = (
+        _warnings(published),
+        _headlines(published, chosen),
+        _liabilities(published, chosen),
+    )
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
 
-def _headlines(published: DuckDBPyConnection) -> list[str]:
-    (model,) = published.sql("select headline_model from run_settings").fetchall()[0]
-    lines = _brief_table(published.execute(HEADLINES, {"model": model}), "series")
+def _headlines(published: DuckDBPyConnection, chosen: dict[str, str | None]) -> list[str]:
+    model = chosen["model"]
+    lines = _brief_table(published.execute(HEADLINES, chosen), "series")
     if not lines:
         return [f"The model {plain(model)} gave no life table."]
     return [f"Model {plain(model)}, with 80% bands:", *lines]
 
 
-def _liabilities(published: DuckDBPyConnection) -> list[str]:
+def _liabilities(published: DuckDBPyConnection, chosen: dict[str, str | None]) -> list[str]:
     if ("scheme_liabilities",) not in published.sql("show tables").fetchall():
         return []
-    lines = _brief_table(published.execute(LIABILITIES), "schemes")
+    on = {kind: chosen[kind] for kind in ("curve", "scenario")}
+    lines = _brief_table(published.execute(LIABILITIES, on), "schemes")
     return ["Schemes, with 80% bands:", *lines] if lines else []
 
 

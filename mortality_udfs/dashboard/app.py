@@ -11,7 +11,7 @@ from mortality_udfs.dashboard.blocks import TEMPLATES
 from mortality_udfs.dashboard.panels.findings import missing_fit
 from mortality_udfs.dashboard.view import View, draw_block
 from mortality_udfs.errors import MortalityError
-from mortality_udfs.warehouse.publishing.published import open_published, published_file
+from mortality_udfs.warehouse.publishing.published import open_locked, published_file
 
 PAGES = {
     "Overview": pricing_pages.overview,
@@ -81,7 +81,7 @@ def main(project: Path) -> None:
     watch(project, edition(project))
     try:
         # Opened for each redraw: a page shows one run, and Windows can replace the file between.
-        with open_published(project) as connection:
+        with open_locked(project) as connection:
             st.header(page.title, anchor=False)
             draw_page(View(connection, {}), page.title)
     except MortalityError as error:

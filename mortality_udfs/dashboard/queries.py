@@ -70,7 +70,8 @@ class Selection:
     def words(self) -> Words:
         """The run's models, products, curves and scenarios in words."""
         if "words" not in self._cache:
-            self._cache["words"] = read_words(self.rows)
+            chosen = self.rows("headline_choice").row(0, named=True) if self.has("headline") else {}
+            self._cache["words"] = replace(read_words(self.rows), headline=chosen)
         words: Words = self._cache["words"]
         return words
 

@@ -25,7 +25,7 @@ from mortality_udfs.dashboard.panels.basis import HEADINGS, USUAL_AGE, usual_age
 from mortality_udfs.dashboard.queries import Selection
 from mortality_udfs.errors import MortalityError, suggest
 from mortality_udfs.warehouse.publishing import atomic
-from mortality_udfs.warehouse.publishing.published import open_published
+from mortality_udfs.warehouse.publishing.published import open_locked
 
 DETAILED_POPULATIONS = 4
 FINDINGS_OF_A_KIND = 10
@@ -71,7 +71,7 @@ def write_report(project: Path, file: Path, populations: Sequence[str] | None = 
     """
     if file.suffix.lower() not in (".html", ".htm"):
         raise MortalityError(f"The report is a web page: end the name of {file} with .html.")
-    with open_published(project) as connection:
+    with open_locked(project) as connection:
         try:
             page = _render(Selection(connection, {}), populations)
         except duckdb.Error as error:

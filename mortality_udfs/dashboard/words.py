@@ -6,7 +6,7 @@ Each description is made from the thing's definition, so a user's own names get 
 import json
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
@@ -64,6 +64,8 @@ class Words:
     terms: dict[str, dict[str, Term]]
     plain_scenarios: frozenset[str]
     """The scenarios that change nothing."""
+    headline: dict[str, str] = field(default_factory=dict)
+    """The row of the table `headline`. Releases 0.1 and 0.2 published none."""
 
     def codes(self, kind: str) -> list[str]:
         """List the codes of one kind. The headline model comes first."""
@@ -71,6 +73,8 @@ class Words:
 
     def default(self, kind: str) -> str:
         """Return the code that is shown until the reader chooses another."""
+        if kind in self.headline:
+            return self.headline[kind]
         codes = self.codes(kind)
         preferred = [DEFAULTS.get(kind)]
         if kind == "scenario":

@@ -69,6 +69,8 @@ def _with_method(name: object, options: object) -> object:
 
 def _model_problems(settings: Settings) -> Iterator[str]:
     choices = (*methods.NAMES, "ensemble")
+    if (chosen := settings.headline.model) is not None and chosen not in settings.models:
+        yield f"mortality_headline.model cannot be {chosen!r}. {suggest(chosen, settings.models)}"
     for name, options in settings.models.items():
         place = f"mortality_models.{name}"
         if name.lower() == "observed" or not name.strip():

@@ -12,6 +12,7 @@ from mortality_udfs.actuarial.cash_flows import cash_flows
 from mortality_udfs.actuarial.inflation import Economy
 from mortality_udfs.actuarial.life_table import LAST_AGE
 from mortality_udfs.assumptions.basis import Assumptions
+from mortality_udfs.assumptions.headline import check_headline
 from mortality_udfs.assumptions.loading import load_assumptions
 from mortality_udfs.assumptions.scenarios import LARGEST_AGE_RATING
 from mortality_udfs.assumptions.tables import BaseTable, Scale
@@ -69,6 +70,7 @@ def read_assumptions(settings: Settings) -> pa.Table:
     try:
         found = load_assumptions(project_folder() / "assumptions", settings.files)
         _check_names(found, settings)
+        found = check_headline(found, settings.headline)
     except MortalityError as error:
         return pa.Table.from_pylist([{"severity": "error", "message": str(error)}], SCHEMA)
     row = {

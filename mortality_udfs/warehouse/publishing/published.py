@@ -2,11 +2,15 @@
 
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 import duckdb
 
 from mortality_udfs.errors import MortalityError
 from mortality_udfs.warehouse.quoting import literal
+
+LOCKED = {"enable_external_access": "false", "lock_configuration": "true"}
+"""The settings that keep SQL from files such as members/, which read-only access alone does not."""
 
 
 def published_file(project: Path) -> Path:
@@ -35,8 +39,35 @@ def open_published(project: Path) -> duckdb.DuckDBPyConnection:
     return connection
 
 
+def open_locked(project: Path) -> duckdb.DuckDBPyConnection:
+    """As `open_published`, for whatever serves other people: its SQL can reach no other file."""
+    connection = open_published(project)
+    for setting, value in LOCKED.items():
+        connection.execute(f"set {setting} = {value}")
+    return connection
+
+
+def locked_uri(path: str) -> str:
+    """The SQLAlchemy URI of a published file, with the same limits as `open_locked`."""
+    if "?" in path:
+        raise MortalityError(
+            "A URI cannot name a DuckDB file whose path holds '?'. Give a plain path."
+        )
+    options = urlencode({"access_mode": "read_only"} | LOCKED)
+    return f"duckdb:///{path}?{options}"
+
+
 def table_names(connection: duckdb.DuckDBPyConnection) -> list[str]:
     return [name for (name,) in connection.sql("show tables").fetchall()]
+
+
+def headline_choice(connection: duckdb.DuckDBPyConnection) -> dict[str, str | None]:
+    """The headline model, product, curve and scenario. Releases 0.1 and 0.2 name only the model."""
+    kinds = ("model", "product", "curve", "scenario")
+    query = "select headline_model, null, null, null from run_settings"
+    if "headline" in table_names(connection):
+        query = f"select {', '.join(kinds)} from headline"
+    return dict(zip(kinds, connection.sql(query).fetchall()[0], strict=True))
 
 
 def latest_run(connection: duckdb.DuckDBPyConnection) -> dict[str, Any]:

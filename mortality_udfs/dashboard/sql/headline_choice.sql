@@ -1,0 +1,2 @@
+select model, product, curve, scenario
+from headline
