@@ -1,6 +1,7 @@
 """`mortality build` and `mortality publish`."""
 
 import gc
+import os
 import shlex
 import sys
 from collections.abc import Sequence
@@ -20,20 +21,20 @@ def build_project(
     folder: Path, flags: Sequence[str], wait: float, if_changed: bool, verbose: bool
 ) -> None:
     project, flags = require_project(folder), dbt_runs.with_full_paths(flags)
+    given = dict(os.environ)  # dbt 1.12 adds the contents of .env to it.
     with project_lock(project, wait):
         may_skip = if_changed and not set(flags) & set(changes.FULL_REFRESH)
-        if may_skip and changes.is_published(project, changes.input_digest(project, flags)):
+        if may_skip and changes.is_published(project, changes.input_digest(project, flags, given)):
             print("Nothing has changed since the published run, so nothing was built.")
             return
         _start_workers(project, flags)
         dbt_runs.install_package(project)
         # Taken first, so that a file saved during the build counts as a change.
-        digest = changes.input_digest(project, flags)
+        digest = changes.input_digest(project, flags, given)
         invocation = _run_build(project, flags, verbose)
         published_in = _publish(folder, invocation.database, invocation.id)
-        is_repeatable = invocation.is_self_contained and digest == changes.input_digest(
-            project, flags
-        )
+        is_unchanged = digest == changes.input_digest(project, flags, given)
+        is_repeatable = invocation.is_self_contained and is_unchanged
         changes.record_published(project, published_in, digest if is_repeatable else None)
     gc.freeze()  # Python would otherwise spend half a second collecting dbt's objects on exit.
 
@@ -47,7 +48,8 @@ def publish_project(folder: Path, flags: Sequence[str], wait: float) -> None:
 
 def _start_workers(project: Path, flags: Sequence[str]) -> None:
     """Start the default workers now, unless the settings, which only dbt can read, may want others."""
-    settings = " ".join([(project / "dbt_project.yml").read_text("utf-8", "replace"), *flags])
+    files = filter(Path.is_file, (project / "dbt_project.yml", project / "vars.yml"))
+    settings = " ".join([*(file.read_text("utf-8", "replace") for file in files), *flags])
     if not any(name in settings for name in CHOOSES_WORKERS):
         from mortality_udfs.warehouse.runtime import pool
 

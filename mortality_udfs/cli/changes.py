@@ -7,7 +7,7 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from importlib.metadata import version
 from itertools import pairwise
@@ -23,7 +23,7 @@ RECORD = ".mortality/published.json"
 INPUT_FOLDERS = ("data", "assumptions", "members")
 DBT_FILES = (
     *("dbt_project.yml", "packages.yml", "dependencies.yml", "package-lock.yml"),
-    *("selectors.yml", "catalogs.yml", ".dbtignore"),
+    *("selectors.yml", "catalogs.yml", "vars.yml", ".dbtignore"),
 )
 DBT_FOLDERS = {
     "model-paths": "models",
@@ -40,26 +40,34 @@ CHANGES_NO_RESULT = (*FULL_REFRESH, "--use-colors", "--no-use-colors", "--quiet"
 
 USAGE_STATS = "DBT_SEND_ANONYMOUS_USAGE_STATS"  # A build sets this itself.
 ENV_VAR = re.compile(r"""\benv_var\s*\(\s*(?:\\?['"]+(\w+)\\?['"]+\s*[,)])?""")
+DOTENV_VAR = re.compile(r"\$\{(\w+)")
 
 
-def input_digest(project: Path, flags: Sequence[str]) -> str | None:
+def input_digest(
+    project: Path, flags: Sequence[str], environment: Mapping[str, str] = os.environ
+) -> str | None:
     """A hash of all that a build with these flags reads, or None if that cannot be known."""
     try:
         dbt_files = [*_dbt_files(project), *_profiles(project, flags)]
         inputs = [file for name in INPUT_FOLDERS for file in _files(project / name)]
-        contents = {os.path.relpath(file, project): _hash(file) for file in dbt_files + inputs}
+        dotenvs = _dotenvs(project)
+        contents = {
+            os.path.relpath(file, project): _hash(file) for file in dbt_files + inputs + dotenvs
+        }
+        settings = " ".join(file.read_text("utf-8", "replace") for file in dotenvs)
         templates = (f for f in dbt_files if f.suffix in (".sql", ".yml", ".yaml"))
         text = " ".join([*flags, *(file.read_text("utf-8", "replace") for file in templates)])
     except (OSError, yaml.YAMLError, AttributeError, TypeError):
         return None  # The build will say what is wrong.
-    for_dbt = {name for name in os.environ if name.startswith("DBT_")} - {USAGE_STATS}
-    names = {*ENV_VAR.findall(text), *for_dbt}
-    if "" in names:  # A name that is itself computed.
+    for_dbt = {name for name in environment if name.startswith("DBT_")} - {USAGE_STATS}
+    names = {*ENV_VAR.findall(text), *DOTENV_VAR.findall(settings), *for_dbt}
+    # A name that is itself computed, or a profile that only dbt can find.
+    if "" in names or "PROFILES_DIR" in settings:
         return None
     described = {
         "files": contents,
         "flags": [flag for flag in flags if flag not in CHANGES_NO_RESULT],
-        "environment": {name: os.environ.get(name) for name in names},
+        "environment": {name: environment.get(name) for name in names},
         "code": [code_hash(), *map(version, LIBRARIES)],
     }
     return hashlib.sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()
@@ -121,6 +129,12 @@ def _profiles(project: Path, flags: Sequence[str]) -> list[Path]:
     in_environment = (os.environ.get(f"DBT_{kind}PROFILES_DIR", "") for kind in ("", "ENGINE_"))
     folders = [*given, *in_environment, str(Path.home() / ".dbt")]
     return [file for folder in folders for file in _files(project / folder / "profiles.yml")]
+
+
+def _dotenvs(project: Path) -> list[Path]:
+    """Every .env that dbt 1.12 might read: it looks in the project, then in the folders above."""
+    files = (folder / ".env" for folder in (project.resolve(), *project.resolve().parents))
+    return [file for file in files if file.is_file()]
 
 
 def _files(place: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:

@@ -33,6 +33,9 @@ def write(project, name, text="2"):
         "macros/mine.sql",
         "profiles.yml",
         "packages.yml",
+        "vars.yml",
+        ".env",
+        "../.env",
         "dbt_packages/mortality/models/fits/fits.sql",
     ],
 )
@@ -101,3 +104,15 @@ def test_output_that_is_missing_or_replaced_is_built(project, spoil):
     assert (is_published(project, "digest"), is_published(project, "other")) == (True, False)
     spoil(project)
     assert not is_published(project, "digest")
+
+
+def test_a_variable_that_vars_yml_or_dotenv_names_is_a_change(project):
+    write(project, "vars.yml", "vars: {mortality_paths: \"{{ env_var('PATHS') }}\"}")
+    write(project, ".env", "SEED=${LUCKY}")
+    environments = ({}, {"PATHS": "200"}, {"LUCKY": "7"})
+    assert len({None, *(input_digest(project, [], each) for each in environments)}) == 4
+
+
+def test_a_profile_that_dotenv_places_is_never_taken_as_unchanged(project):
+    write(project, ".env", "DBT_PROFILES_DIR=../profiles")
+    assert input_digest(project, []) is None
