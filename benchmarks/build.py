@@ -1,6 +1,6 @@
 """Whole builds on all cores, from an empty project to the published file, beside the first release.
 
-    python -m benchmarks.build panel world demo unchanged tenfold small_areas
+    python -m benchmarks.build panel world demo unchanged tenfold small_areas sync
 
 A comparison runs the release, today's code twice, and the release again, so that a machine that
 drifts treats both alike. The release is taken from git. All cases but `demo` read the folder in
@@ -25,6 +25,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks.measuring import data_folder, five_year_groups, national_rows, panel_files
+from benchmarks.postgres import running_postgres
 
 RELEASE = "f346cf4"
 ROOT = Path(__file__).parent.parent
@@ -189,7 +190,20 @@ def small_areas(bench: Bench, size: int = SMALL_AREAS) -> None:
     bench.build(f"{size} areas, the ensemble alone", ROOT, folder, "--vars", variables)
 
 
-CASES = {case.__name__: case for case in (panel, world, demo, unchanged, tenfold, small_areas)}
+def sync(bench: Bench, size: int = PANEL_SIZE) -> None:
+    """To a new server on this machine: into an empty schema, and then over that copy."""
+    folder = bench.project(ROOT, partial(write_nations, size))
+    built = bench.build("build", ROOT, folder)
+    with running_postgres() as server:
+        os.environ["PGPASSWORD"] = server.password
+        for label in ("first sync", "second sync"):
+            seconds = bench.run(ROOT, folder, "sync", server.url()).seconds
+            print(f"  {label}: {seconds:.1f} s; ratio {seconds / built.seconds:.2f}", flush=True)
+
+
+CASES = {
+    case.__name__: case for case in (panel, world, demo, unchanged, tenfold, small_areas, sync)
+}
 
 
 def main() -> None:

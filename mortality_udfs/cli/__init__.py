@@ -12,7 +12,13 @@ from mortality_udfs.cli.project import create_project, require_project
 from mortality_udfs.errors import MortalityError
 from mortality_udfs.interrupts import exit_on_interrupt
 
-EXIT_CODES = {"NotPublishable": 3, "ProjectLocked": 4}
+EXIT_CODES = {
+    "NotPublishable": 3,
+    "SyncRefused": 3,
+    "ProjectLocked": 4,
+    "ServerBusy": 4,
+    "ConnectionFailed": 5,
+}
 PASS_TO_DBT = {"allow_extra_args": True, "ignore_unknown_options": True}
 
 ProjectDir = Annotated[Path, typer.Option(help="The project's folder.")]
@@ -20,6 +26,7 @@ Wait = Annotated[float, typer.Option(min=0, help="Seconds to wait for another bu
 FromTarget = Annotated[
     str | None, typer.Option(help="Read what this dbt target published, rather than output/.")
 ]
+Schema = Annotated[str, typer.Option(help="The schema in PostgreSQL.")]
 Only = Annotated[list[str] | None, typer.Option(help="Only these rows. May be repeated.")]
 
 app = typer.Typer(
@@ -189,6 +196,54 @@ def dashboard(
     from mortality_udfs.dashboard import serve
 
     serve(_published(project_dir, target), port, address)
+
+
+@app.command()
+def sync(
+    url: Annotated[str, typer.Argument(help="postgresql://USER@HOST/DATABASE, with no password.")],
+    project_dir: ProjectDir = Path(),
+    schema: Schema = "mortality",
+    member_values: Annotated[
+        bool, typer.Option("--member-values", help="Copy each member's liability too.")
+    ] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace a newer run, or another project's.")
+    ] = False,
+    target: FromTarget = None,
+) -> None:
+    """Copy the published run to PostgreSQL."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    from mortality_udfs.bi.sync import sync as copy_run
+
+    project = _published(project_dir, target)
+    # On the main thread the driver would take Ctrl-C for itself, and might carry on.
+    with ThreadPoolExecutor(1) as thread:
+        options = {"member_values": member_values, "force": force}
+        done = thread.submit(copy_run, project, url, schema, **options).result()
+    size = f"{len(done.rows)} tables, {sum(done.rows.values()):,} rows"
+    print(f"Copied {done.run} to the schema '{schema}': {size}.")
+    if done.emptied:
+        print(f"Left empty, because this copy does not include them: {', '.join(done.emptied)}.")
+
+
+@app.command()
+def superset(
+    file: Path,
+    project_dir: ProjectDir = Path(),
+    uri: Annotated[
+        str | None, typer.Option(help="The PostgreSQL of `mortality sync`, as Superset reaches it.")
+    ] = None,
+    schema: Schema = "mortality",
+    title: Annotated[str, typer.Option(help="The dashboard's title.")] = "Mortality",
+    target: FromTarget = None,
+) -> None:
+    """Write a dashboard that Superset imports."""
+    from mortality_udfs.bi.superset import write_superset
+
+    replacing = _replacing(file)
+    charts = write_superset(_published(project_dir, target), file, uri, schema, title)
+    print(f"Wrote {charts} charts to {file}{replacing}. In Superset: Dashboards, then Import.")
 
 
 def main() -> None:

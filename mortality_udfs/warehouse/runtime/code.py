@@ -16,7 +16,7 @@ PYTHON_ROOT = Path(mortality_udfs.__file__).parent
 
 COMPUTES_NO_RESULT = (
     # What shows, checks or publishes results.
-    *("__init__.py", "api", "cli", "dashboard", "released.py", "retired"),
+    *("__init__.py", "api", "bi", "cli", "dashboard", "released.py", "retired"),
     *("warehouse/functions", "warehouse/plugin.py", "warehouse/publishing"),
     # What the readers give is hashed as data.
     "reading",
