@@ -16,6 +16,7 @@ from tests.warehouse.publishing.mock import ask, build_and_publish, start
 
 MANUAL = (ROOT / "docs" / "bi-tools.md").read_text()
 EXAMPLE = "/srv/pensions"
+URI = r"(?<!--uri )(duckdb:///\S+)"  # `mortality superset` adds the locks to its --uri.
 CLIENT = """
     import json, sys
 
@@ -81,11 +82,11 @@ def test_the_dashboard_and_the_report_use_it(project, monkeypatch):
 
 
 def test_the_manual_gives_no_other_uri_than_the_locked_one(project):
-    uris = {uri.replace(EXAMPLE, str(project)) for uri in re.findall(r"duckdb:///\S+", MANUAL)}
+    uris = {uri.replace(EXAMPLE, str(project)) for uri in re.findall(URI, MANUAL)}
     assert uris == {locked_uri(f"{project}/output/mortality.duckdb")}
 
 
-@pytest.mark.parametrize("pattern", [r"(duckdb:///\S+)", r"```python\n(.*?)```"])
+@pytest.mark.parametrize("pattern", [URI, r"```python\n(.*?)```"])
 def test_a_documented_connection_reaches_no_file(project, pattern):
     [written] = re.findall(pattern, MANUAL, re.DOTALL)
     is_uri = written.startswith("duckdb:")
