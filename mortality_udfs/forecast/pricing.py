@@ -166,7 +166,7 @@ def _price_scenario(
         for product in assumptions.products
     }
     for basis, (deferral, products) in itertools.product(
-        BASES, _by_deferral(assumptions.products, rules, ages).items()
+        BASES, products_by_deferral(assumptions.products, rules, ages).items()
     ):
         try:
             expected, simulated = (
@@ -199,7 +199,7 @@ def _price_scenario(
                 yield Prices(*key, ages[covered], values[n], bands[:, n], expectancy)
 
 
-def _by_deferral(
+def products_by_deferral(
     products: Sequence[Product], rules: Sequence[ScenarioMortality], ages: Ints
 ) -> dict[tuple[float, ...], list[Product]]:
     """Products that meet the same mortality, by the years that each age spends on the deferred table."""
