@@ -11,6 +11,9 @@ vars:
   # `files` reads the folder data/. The other choices are `demo` and the name of a dbt model.
   mortality_input: demo
 
+  # Fills annuity_risk and scheme_risk, at the cost of some dozens of refits for each population.
+  mortality_one_year_var: true
+
   # Other settings go here too. For example:
   # mortality_year_weights: {2020: 0, 2021: 0}
   # mortality_models:

@@ -30,7 +30,7 @@ def built_once(tmp_path_factory):
 @pytest.fixture(scope="session")
 def demo(built_once):
     """The folder of the demo, built with the default settings."""
-    return built_once("demo", lambda folder: create(folder, input="demo"))
+    return built_once("demo", lambda folder: create(folder, input="demo", one_year_var=True))
 
 
 @pytest.fixture(scope="session")

@@ -17,6 +17,9 @@ with findings as (
     select * from {{ ref('mortality', 'scheme_findings') }}
 
     union all by name
+    select * from {{ ref('mortality', 'risk_findings') }}
+
+    union all by name
     select unnest(findings, recursive := true) from {{ ref('mortality', 'explain_movements') }}
 
     union all by name

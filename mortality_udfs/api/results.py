@@ -175,6 +175,42 @@ class FitResult:
         project = self._project.variant(folder.path, as_variables(**settings), _is_fitting)
         return _priced(project).filter(curve=curve)
 
+    def annuity_risk(
+        self,
+        interest: float | None = None,
+        ages: Iterable[int] | None = None,
+        valuation_year: int | None = None,
+    ) -> pl.DataFrame:
+        """The one-year value at risk of annuities, beside the run-off figure and the 20% stress.
+
+        The first call fits the headline model again on some dozens of drawn years.
+
+        Parameters
+        ----------
+        interest
+            A flat effective yearly rate, such as 0.03, in place of the assumptions' yield curves.
+        ages
+            The lives' ages at valuation.
+        valuation_year
+            The annuities are valued on its 1 January.
+
+        Examples
+        --------
+        >>> men = result.annuity_risk(interest=0.03, ages=[70]).filter(sex="male")
+        >>> 0 < men["one_year_var"].item() < men["run_off_var"].item()
+        True
+        """
+        refitted = self._with(one_year_var=True)
+        refitted.relation("refit_next_year")
+        folder, curve = self._folder, None
+        if interest is not None:
+            folder, curve = folder.with_interest(interest)
+        variables = as_variables(annuity_ages=ages, valuation_year=valuation_year)
+        project = refitted.variant(folder.path, variables, _is_refitting)
+        risks = checked_table(project, "annuity_risk")
+        warn_of(project, ("stg_assumption_findings", "price_findings", "risk_findings"))
+        return risks if curve is None else risks.filter(curve=curve)
+
     def annuity_movements(self, since: "FitResult") -> pl.DataFrame:
         """Each cohort annuity factor from an earlier result's to this one's, one cause a step.
 
@@ -311,6 +347,10 @@ class FitResult:
 def _is_fitting(model: Path) -> bool:
     """Whether the dbt model in this file leads to the fits, which no later argument changes."""
     return model.parent.name in ("rates", "fits") or model.stem.startswith("stg_input")
+
+
+def _is_refitting(model: Path) -> bool:
+    return _is_fitting(model) or model.stem == "refit_next_year"
 
 
 def _priced(project: InMemoryProject) -> pl.DataFrame:

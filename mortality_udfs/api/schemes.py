@@ -1,7 +1,12 @@
 """A valued scheme's published tables, as frames."""
 
+from functools import cached_property
+from pathlib import Path
+
 import polars as pl
 
+from mortality_udfs.api.checks import warn_of
+from mortality_udfs.api.frames import as_variables
 from mortality_udfs.api.folders import ScratchProject
 from mortality_udfs.api.movements import movements
 from mortality_udfs.api.tables import checked_table
@@ -108,6 +113,30 @@ class SchemeResult:
         True
         """
         return checked_table(self._project, "scheme_sensitivities")
+
+    def scheme_risk(self) -> pl.DataFrame:
+        """The one-year value at risk and its parts, beside the run-off figure and the 20% stress.
+
+        The first call fits the reference's model again on some dozens of drawn years.
+
+        Examples
+        --------
+        >>> risk = scheme.scheme_risk().row(0, named=True)
+        >>> 0 < risk["one_year_var"] < risk["run_off_var"]
+        True
+        """
+        risks = checked_table(self._with_risk, "scheme_risk")
+        warn_of(self._with_risk, ["risk_findings"])
+        return risks
+
+    @cached_property
+    def _with_risk(self) -> InMemoryProject:
+        def is_unaffected(model: Path) -> bool:
+            is_input = model.stem.startswith("stg_input")
+            return is_input or model.parent.name in ("rates", "fits", "schemes")
+
+        variables = as_variables(one_year_var=True)
+        return self._project.variant(self._folder.path, variables, is_unaffected)
 
     def liability_movements(self, since: "SchemeResult") -> pl.DataFrame:
         """The liability from an earlier valuation's to this one's, one cause a step.

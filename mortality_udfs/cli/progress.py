@@ -28,6 +28,7 @@ STAGES = {
     "projections": "Forecasts and prices",
     "backtests": "Backtests",
     "schemes": "Schemes",
+    "risk": "One-year risk",
 }
 """The stage of each folder of models. The other folders make `TABLES`."""
 

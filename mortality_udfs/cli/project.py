@@ -32,8 +32,11 @@ members/
 def create_project(folder: Path, demo: bool) -> None:
     template = package_root() / "dbt_project"
     settings = (template / "dbt_project.yml").read_text(encoding="utf-8")
+    if not demo:
+        settings = settings.replace("input: demo", "input: files")
+        settings = settings.replace("one_year_var: true", "one_year_var: false")
     files = {
-        "dbt_project.yml": settings if demo else settings.replace("input: demo", "input: files"),
+        "dbt_project.yml": settings,
         "profiles.yml": (template / "profiles.yml").read_text(encoding="utf-8"),
         "packages.yml": PACKAGES_YML,
     }

@@ -17,11 +17,11 @@ YEARS_PURCHASE = 20
 """A lump sum ranks with a pension of this part of it."""
 
 
-def largest_members(valuation: Valuation) -> Ints:
+def largest_members(valuation: Valuation, most: int | None = None) -> Ints:
     """Positions of the largest pensions. Ties do not depend on the order of the rows."""
     members, tranches = valuation.book.members, valuation.book.members.tranches
     size = members.total(tranches.pension + tranches.lump_sum / YEARS_PURCHASE)
-    count = min(SIMULATED_MEMBERS, len(members))
+    count = min(most or SIMULATED_MEMBERS, len(members))
     rows = np.flatnonzero(size >= np.partition(size, -count)[-count])
     ties = (
         members.status,

@@ -133,12 +133,10 @@ class Refitter:
     def _next_model(self) -> Model:
         """The new year counts in full, whatever weight the settings have for it."""
         settings = self.model.settings
-        last_years = {key[0]: 0 for key in self.next_years}
-        for (population, _), year in self.next_years.items():
-            last_years[population] = max(last_years[population], year.forecaster.surface.last_year)
+        last = max(year.forecaster.surface.last_year for year in self.next_years.values())
         weights = {
             name: {y: w for y, w in weights_of(name, settings.year_weights).items() if y <= last}
-            for name, last in last_years.items()
+            for name in {one.population for one in self.batch.series}
         }
         models = {name: _a_year_on(options) for name, options in settings.models.items()}
         settings = settings.model_copy(update={"year_weights": weights, "models": models})

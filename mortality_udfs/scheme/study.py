@@ -1,6 +1,6 @@
 """One scheme from its exposures to its liabilities, with what was noticed on the way."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -29,6 +29,8 @@ FEWEST_EXPECTED = 10
 LIGHTEST_IN_DEFERMENT, CERTAIN_SDS = 0.6, 3.1
 Series = tuple[str, int, bool]
 """The cells that share their rates: a sex, a position in LIVING, and whether in deferment."""
+Departures = Callable[[str, ScenarioMortality | None, int], Floats | None]
+"""From a sex, its table and a year to what `path_departures` gives."""
 
 
 @dataclass(frozen=True)
@@ -117,12 +119,17 @@ class Study:
         Years of the study after the nation's data are forecast. On a path where the nation did
         better in them, the same deaths make the scheme that much worse than the nation.
         """
+        return self.shifts_by(
+            basis,
+            lambda sex, table, year: path_departures(self.references[sex], table, year, streams),
+        )
+
+    def shifts_by(self, basis: Basis, departures: Departures) -> Floats:
+        """As `shifts`, for any departures of the rates that give the expected deaths."""
         rates = self.cell_rates()
         cells, change = self.experience(rates), np.zeros((len(basis.terms), 1))
         influence = basis.influence(cells)
-        departures = cache(
-            lambda sex, table, year: path_departures(self.references[sex], table, year, streams)
-        )
+        departures = cache(departures)
         for ((sex, _, _), (rows, table)), year in product(self.series.items(), self.years):
             if (departure := departures(sex, table, year)) is not None:
                 own = rows[np.isfinite(rates)] & (cells.year == year)

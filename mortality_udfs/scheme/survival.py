@@ -48,9 +48,6 @@ class Mortality:
         }
         return replace(self, scenarios=scenarios)
 
-    def with_forecasters(self, forecasters: Mapping[str, Forecaster]) -> "Mortality":
-        return replace(self, forecasters=forecasters, _central={})
-
     def survival(
         self, points: ModelPoints, variants: Sequence[Floats], streams: RandomStreams = CENTRAL
     ) -> Iterator[tuple[Ints, list[Floats]]]:

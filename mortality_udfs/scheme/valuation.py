@@ -162,22 +162,23 @@ class Valuation:
         """In years, rounded down."""
         return max(product.guarantee_months for product in self.book.products) // 12
 
-    def member_values(self, discount: Floats) -> Floats:
-        """(M, curves)."""
+    def member_values(self, discount: Floats, own_survival: Floats | None = None) -> Floats:
+        """(M, curves). `own_survival` (L, K + 1) replaces the members', but not their spouses'."""
         holdings = self.book.holdings
         to_members, to_spouses = amounts_by_row(self.book, holdings.benefit, holdings.far_benefit)
         member, spouse, couples = self.points.couples()
         own, survival = self.points.of(MEMBER), self.survival.T
+        of_members = survival if own_survival is None else own_survival.T
         values = np.zeros((len(self.book.members), len(discount)))
         for benefit, flows in enumerate(self.flows):
             held = to_members[[benefit]]
-            each = own[held.indices] @ value(flows.member, survival, discount).T
+            each = own[held.indices] @ value(flows.member, of_members, discount).T
             values[held.indices] += held.data[:, None] * each
             held = to_spouses[[benefit]]
             weights = couples[held.indices]
             for some in in_turns(np.unique(weights.indices)):
                 alive = survival[:, spouse[some]]
-                widowed = Reversion(alive, JointLife.of(survival[:, member[some]], alive))
+                widowed = Reversion(alive, JointLife.of(of_members[:, member[some]], alive))
                 each = weights[:, some] @ value(flows.spouse, widowed, discount).T
                 values[held.indices] += held.data[:, None] * each
         return values

@@ -12,8 +12,9 @@ STAGES = {
     "backtests": 3,
     "schemes": 4,
     "movements": 4,
-    "marts": 5,
-    "functions": 6,
+    "risk": 5,
+    "marts": 6,
+    "functions": 7,
 }
 
 

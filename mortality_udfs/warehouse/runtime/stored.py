@@ -5,6 +5,8 @@ import io
 import pickle
 from typing import Any
 
+import pyarrow as pa
+
 from mortality_udfs.forecast.fit import Forecaster
 
 NUMPY_PARTS = {"dtype", "ndarray", "_reconstruct", "_frombuffer", "scalar"}
@@ -31,3 +33,16 @@ def dumps(forecaster: Forecaster) -> bytes:
 def loads(state: bytes) -> Forecaster:
     forecaster: Forecaster = _DataOnly(io.BytesIO(state)).load()
     return forecaster
+
+
+def pack(fits: object) -> bytes:
+    """A dataclass that holds many fits of nearly the same data, which compress well together."""
+    packed = pa.BufferOutputStream()
+    with pa.CompressedOutputStream(packed, "zstd") as stream:
+        stream.write(pickle.dumps(fits, protocol=5))
+    return bytes(packed.getvalue())
+
+
+def unpack(state: bytes) -> Any:
+    with pa.CompressedInputStream(pa.BufferReader(state), "zstd") as stream:
+        return _DataOnly(io.BytesIO(stream.read())).load()

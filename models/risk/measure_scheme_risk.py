@@ -1,0 +1,15 @@
+from mortality_udfs.warehouse.nodes import risk, schemes
+from mortality_udfs.warehouse.runtime import tables
+
+
+def model(dbt, session):
+    node = tables.node(dbt, session, dbt.ref("mortality", "stg_settings"))
+    inputs = schemes.Inputs(
+        read_members=dbt.ref("mortality", "read_members"),
+        member_exposures=dbt.ref("mortality", "member_exposures"),
+        stg_assumptions=dbt.ref("mortality", "stg_assumptions"),
+        input_rates=dbt.ref("mortality", "input_rates"),
+        observe_life_tables=dbt.ref("mortality", "observe_life_tables"),
+        fits=dbt.ref("mortality", "fits"),
+    )
+    return risk.measure_scheme_risk(node, dbt.ref("mortality", "refit_next_year"), inputs)
