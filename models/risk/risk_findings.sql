@@ -19,8 +19,9 @@ schemes as (
     where risks.reason is not null
 )
 
+-- The demo's United States have rates alone, which nobody can mend.
 select
-    'warning' as severity,
+    '{{ "info" if var("mortality_input", "files") == "demo" else "warning" }}' as severity,
     'no_one_year_risk' as code,
     population,
     sex,

@@ -17,15 +17,18 @@ from mortality_udfs.indices.random_streams import CENTRAL, RandomStreams
 from mortality_udfs.risk.next_year import Key, Refitter
 from mortality_udfs.risk.year_features import year_features
 
-ROUNDS = (24, 32, 48, 64, 96, 144, 200)
+ROUNDS = (20, 24, 28, 32, 48, 64, 96, 144, 200)
 """The numbers of refits at which the precision is checked."""
 
-WANTED_ERROR = 0.015
+WANTED_ERROR = 0.02
 """The standard error of a standard annuity's value at risk, as a share of it."""
 STANDARD_AGES, STANDARD_INTEREST = (65, 80), 0.03
 
 CANDIDATES = 500
 """The most extreme of so many draws lie just beyond the 99.5% value, where the fit must be good."""
+LIGHT_SHARE, BODY_WEIGHT = 0.02, 0.1
+"""The design aims at this share of the draws, and with this weight at all of them."""
+PRIOR_INFORMATION = 0.01
 TAIL_SHARE, TAIL_SCORE = 0.013, 2.576
 """The largest 1.3% of normal draws average the 99.5% quantile, which is this many deviations."""
 
@@ -59,7 +62,7 @@ def fit_responses(refitter: Refitter) -> dict[Key, Response]:
     years = refitter.next_years
     features = {key: year_features(key, years) for key in years}
     today = {key: _standard_annuities(y.forecaster, y.years.stop) for key, y in years.items()}
-    chosen = _most_informative(list(features.values()))
+    chosen = _most_informative(list(features.values()), [y.deaths.sum(0) for y in years.values()])
     draws: list[int] = []
     refits: dict[Key, list[Forecaster]] = {key: [] for key in years}
     changes: dict[Key, list[Floats]] = {key: [] for key in years}
@@ -78,25 +81,35 @@ def fit_responses(refitter: Refitter) -> dict[Key, Response]:
     }
 
 
-def _most_informative(features: Sequence[Floats]) -> Iterator[int]:
-    """Draws, each with the most leverage given those before: a sequential D-optimal design."""
+def _most_informative(features: Sequence[Floats], deaths: Sequence[Floats]) -> Iterator[int]:
+    """Draws, each of which most lowers the regressions' variance: a sequential I-optimal design.
+
+    The variance counts mostly in the draws with fewest `deaths`, (P,), where the loss lies.
+    """
     draws = features[0].shape[1]
     # Evenly spaced, since an ensemble's members draw consecutive runs of the paths.
     candidates = np.unique(np.arange(CANDIDATES) * draws // CANDIDATES)
-    candidates[candidates >= draws // 2] += draws // CANDIDATES // 2  # Off the mirror images.
     points = [each[:, candidates].astype(float) for each in features]
-    information = [1e-3 * np.eye(len(x)) for x in points]
+    moments = [
+        _moments(each[:, total <= np.quantile(total, LIGHT_SHARE)]) + BODY_WEIGHT * _moments(each)
+        for each, total in zip(features, deaths, strict=True)
+    ]
+    information = [PRIOR_INFORMATION * np.eye(len(x)) for x in points]
     is_free = np.ones(len(candidates), bool)
     while is_free.any():
-        leverage = sum(
-            (x * np.linalg.solve(known, x)).sum(axis=0)
-            for x, known in zip(points, information, strict=True)
-        )
-        best = int(np.argmax(np.where(is_free, leverage, -1)))
+        gain = np.zeros(len(candidates))
+        for x, known, moment in zip(points, information, moments, strict=True):
+            solved = np.linalg.solve(known, x)
+            gain += (solved * (moment @ solved)).sum(axis=0) / (1 + (x * solved).sum(axis=0))
+        best = int(np.argmax(np.where(is_free, gain, -1)))
         is_free[best] = False
         for x, known in zip(points, information, strict=True):
             known += np.outer(x[:, best], x[:, best])
         yield int(candidates[best])
+
+
+def _moments(features: Floats) -> Floats:
+    return np.asarray(features @ features.T / features.shape[1], float)
 
 
 def _regress(features: Floats, values: Floats) -> tuple[Floats, Floats, int]:

@@ -71,7 +71,10 @@ class Revisions:
         """(K, N, R). A refit may start later than today's fit; its first year then stands in."""
         forecasters = (self.today, *self.refits)
         years = years.clip(max(map(first_modelled_year, forecasters)))
-        span = range(int(years.min()), int(years.max()) + 1)
+        first, last = int(years.min()), int(years.max())
+        known = (s for s, kind in self._tables if kind == of_trend and first in s and last in s)
+        # One year more also serves the lives of a valuation between two New Years.
+        span = next(known, range(first, last + 2))
         if (span, of_trend) not in self._tables:
             today, *refits = (
                 central_rates(improvement_trend(each) if of_trend else each, span)
