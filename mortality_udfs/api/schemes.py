@@ -6,8 +6,8 @@ from pathlib import Path
 import polars as pl
 
 from mortality_udfs.api.checks import warn_of
-from mortality_udfs.api.frames import as_variables
 from mortality_udfs.api.folders import ScratchProject
+from mortality_udfs.api.frames import as_variables
 from mortality_udfs.api.movements import movements
 from mortality_udfs.api.tables import checked_table
 from mortality_udfs.errors import SettingsError

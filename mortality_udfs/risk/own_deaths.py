@@ -116,7 +116,9 @@ def _refit(study: Study, basis: Basis, year: Experience, rates: Floats) -> tuple
     """The basis with `year` added, and its log ratios' derivative in each group's deaths."""
     past_rates = study.cell_rates()
     past = study.experience(past_rates)
-    columns = {f.name: np.append(getattr(past, f.name), getattr(year, f.name)) for f in fields(past)}
+    columns = {
+        f.name: np.append(getattr(past, f.name), getattr(year, f.name)) for f in fields(past)
+    }
     if basis.credibility is None:
         refitted = fit_basis(study.groups, Experience(**columns), study.options.shrinkage)
         return refitted, refitted.design @ refitted.response
@@ -129,6 +131,8 @@ def _refit(study: Study, basis: Basis, year: Experience, rates: Floats) -> tuple
         more = DERIVATIVE_STEP * columns["actual"] * is_of_sex[columns["group"]]
         if more.any():
             heavier = Experience(**columns | {"actual": columns["actual"] + more})
-            change = credibility_basis(study.groups, heavier, rates).log_ratios - refitted.log_ratios
+            change = (
+                credibility_basis(study.groups, heavier, rates).log_ratios - refitted.log_ratios
+            )
             by_group[:, is_of_sex] = change[:, None] / more.sum()
     return refitted, by_group

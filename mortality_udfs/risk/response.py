@@ -132,7 +132,9 @@ def _error(features: Floats, draws: Sequence[int], changes: Floats) -> float:
     x = features[:, draws].astype(float)
     coefficients, residuals, freedom = _regress(x, changes)
     inverse, errors = np.linalg.pinv(x @ x.T, rcond=1e-10, hermitian=True), [0.0]
-    for fitted, unexplained in zip(coefficients @ features, (residuals**2).sum(axis=1), strict=True):
+    for fitted, unexplained in zip(
+        coefficients @ features, (residuals**2).sum(axis=1), strict=True
+    ):
         if variance := fitted.var() + unexplained:
             share = unexplained / variance
             tail = features[:, fitted >= np.quantile(fitted, 1 - TAIL_SHARE)].mean(axis=1)

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from mortality_udfs import methods
+from mortality_udfs.actuarial.closure import choose_closure
 from mortality_udfs.errors import FitError, NotApplicable
 from mortality_udfs.fitting import plan
 from mortality_udfs.fitting.configuration import parse_settings
 from mortality_udfs.forecast.single_ages import central_rates, single_age_rates
 from mortality_udfs.forecast.survival import follow_lives, survival_from
 from mortality_udfs.indices.random_streams import CENTRAL
-from mortality_udfs.actuarial.closure import choose_closure
 from mortality_udfs.risk.next_year import NextYear, Refitter, next_year_streams
 from mortality_udfs.risk.one_year import OneYear
 from mortality_udfs.risk.response import fit_responses
@@ -46,7 +46,9 @@ def refitter(options, surfaces=None, **variables):
 
 
 def annuity(forecaster, first_rate=None):
-    rates = central_rates(forecaster, range(YEAR, YEAR + 120 - AGE))[:, AGE - 60 :].diagonal().copy()
+    rates = (
+        central_rates(forecaster, range(YEAR, YEAR + 120 - AGE))[:, AGE - 60 :].diagonal().copy()
+    )
     rates[0] = first_rate or rates[0]
     return 1 + (np.exp(-rates.cumsum()) / 1.03 ** np.arange(1, len(rates) + 1)).sum()
 

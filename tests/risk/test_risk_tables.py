@@ -153,7 +153,9 @@ def test_own_deaths_move_the_level_as_a_refit_of_the_basis_does(danes, tmp_path,
         else:
             refitted = credibility_basis(study.groups, cells, np.append(study.cell_rates(), rates))
         mortality = replace(valuation.mortality, basis=refitted)
-        return (valuation.with_rates(mortality).liability(discount) - valuation.liability(discount))[0]
+        return (
+            valuation.with_rates(mortality).liability(discount) - valuation.liability(discount)
+        )[0]
 
     deaths = random.random((40, len(q))) < q
     exact = np.array([level_change(each.astype(float)) for each in deaths])

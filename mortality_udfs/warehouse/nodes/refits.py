@@ -66,7 +66,9 @@ def read_refits(node: Node, refits: Any, fits: Any, where: str) -> Iterator[Stor
     """Those of the fits that meet `where` and have refits. They are large, so one at a time."""
     for fit in read_fits(node.session, fits.filter(where)):
         is_own = " and ".join(f"{name} = {literal(text)}" for name, text in fit.key.items())
-        for found in refits.filter(f"{is_own} and reason is null").select("fingerprint, state").fetchall():
+        for found in (
+            refits.filter(f"{is_own} and reason is null").select("fingerprint, state").fetchall()
+        ):
             yield StoredRefits(fit, *found)
 
 

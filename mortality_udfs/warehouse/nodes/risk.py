@@ -72,7 +72,9 @@ def measure_scheme_risk(node: Node, refits: Any, inputs: schemes.Inputs) -> Any:
     return node.build(SCHEME_SCHEMA, jobs() if node.settings.one_year_var else [])
 
 
-def _scheme_rows(task: schemes.Task, refits: Mapping[tuple[str, str], StoredRefits]) -> Iterator[Row]:
+def _scheme_rows(
+    task: schemes.Task, refits: Mapping[tuple[str, str], StoredRefits]
+) -> Iterator[Row]:
     scheme, seed = task.scheme(), task.settings.seed
     if task.is_withheld or not scheme.book.benefits:
         return
