@@ -45,6 +45,8 @@ union all by name
 select
     'warning' as severity,
     'no_one_year_risk' as code,
+    null::varchar as population,
+    null::varchar as sex,
     scheme || ': there is no one-year risk for the scenario ' || string_agg(scenario, ', ' order by scenario)
     || '. ' || reason as message
 from schemes

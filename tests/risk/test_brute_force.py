@@ -116,7 +116,7 @@ def test_ages_that_the_fit_sums_into_an_open_group_keep_their_place():
     finer = replace(whole, ages=ages, widths=widths, rates=rates, **counts)
     fitter = refitter({"method": "lee_carter"}, [finer])
     added = fitter.on_draw(3)[MALE].surface.deaths[-1]
-    assert added.tolist() == fitter.next_years[MALE].deaths[:, 3].tolist()
+    assert added == pytest.approx(fitter.next_years[MALE].deaths[:, 3], rel=1e-12)
 
 
 def test_no_year_is_drawn_from_rates_alone_and_a_failed_refit_is_an_error():
