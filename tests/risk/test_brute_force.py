@@ -24,7 +24,7 @@ FAMILIES = {
     "lee_carter": {"method": "lee_carter"},
     "common_factor": {"method": "common_factor"},
     "functional": {"method": "functional", "index_model": "random_walk", "components": 2},
-    "poisson": {"method": "apc"},
+    "poisson": {"method": "poisson_lee_carter"},
     "random_walk": {"method": "random_walk"},
     "recent_trend": {"method": "recent_trend"},
     "ensemble": {"method": "ensemble"},
@@ -57,28 +57,42 @@ def test_every_family_is_tested():
     assert {methods.method(name).family for name in methods.NAMES} | {"ensemble"} == set(FAMILIES)
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-def test_the_response_gives_what_refits_give(family):
-    fitter = refitter(FAMILIES[family])
+def stated_and_exact(options):
+    """The change in every draw by the response, a function for brute force, and the unseen draws."""
+    fitter = refitter(options)
     year, response = fitter.next_years[MALE], fit_responses(fitter)[MALE]
     one_year, today = OneYear(year, response), annuity(year.forecaster)
     closure = choose_closure(year.forecaster.surface)
     lives = follow_lives(year.forecaster, closure, np.array([AGE]), YEAR, CENTRAL)
     survival = survival_from(one_year.revisions.follow(lives).yearly["cohort"])[:, 0]
     stated = one_year.changes((1.03 ** -np.arange(len(survival)) @ survival - today)[None])[0]
-
-    # Draws that the response has not seen: those around the 99.5% value, and some of all kinds.
-    unseen = np.setdiff1d(range(DRAWS), response.draws)
-    ranked = unseen[np.argsort(stated[unseen])]
-    tail, body = ranked[-14:-6], ranked[50::250]
     [(_, drawn)] = single_age_rates(year.forecaster, range(YEAR, YEAR + 1), year.streams)
 
     def exact(draws):
         refits = ((fitter.on_draw(draw)[MALE], drawn[0, AGE - 60, draw]) for draw in draws)
         return np.array([annuity(*each) for each in refits]) - today
 
+    return stated, exact, np.setdiff1d(range(DRAWS), response.draws)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_response_gives_what_refits_give(family):
+    """On the draws around the 99.5% value, and on some of all kinds."""
+    stated, exact, unseen = stated_and_exact(FAMILIES[family])
+    ranked = unseen[np.argsort(stated[unseen])]
+    tail, body = ranked[-14:-6], ranked[50::250]
     assert stated[tail].mean() == pytest.approx(exact(tail).mean(), rel=0.05)
     assert np.sqrt(((stated[body] - exact(body)) ** 2).mean()) < 0.25 * stated.std()
+
+
+def test_what_the_response_cannot_explain_stays_in_the_spread(monkeypatch):
+    """A cohort's effect moves with its own one cell, which no age band shows."""
+    monkeypatch.setattr("mortality_udfs.risk.response.ROUNDS", (48,))
+    stated, exact, unseen = stated_and_exact({"method": "apc"})
+    draws = unseen[::32]
+    refitted = exact(draws)
+    assert np.corrcoef(stated[draws], refitted)[0, 1] < 0.97
+    assert stated[draws].std() == pytest.approx(refitted.std(), rel=0.1)
 
 
 def test_a_refit_is_the_fit_that_next_years_data_would_give():
