@@ -67,7 +67,7 @@ class NextYear:
         exposure = self.forecaster.surface.exposure
         assert exposure is not None
         rows_back = np.isfinite(exposure[::-1]).argmax(axis=0)
-        return np.nan_to_num(exposure[-1 - rows_back, np.arange(exposure.shape[1])])
+        return np.asarray(np.nan_to_num(exposure[-1 - rows_back, np.arange(exposure.shape[1])]))
 
     @cached_property
     def expected_deaths(self) -> Floats:

@@ -40,7 +40,8 @@ def own_deaths(
     valuation, basis = valued.valuation, valued.valuation.mortality.basis
     q = (1 - valuation.points.of(MEMBER) @ valuation.survival[:, 1]).clip(0, 1)
     strain = death_strain(valuation, discount, q)
-    drift, by_level = np.zeros(len(discount)), np.zeros_like(strain)
+    drift: Floats = np.zeros(len(discount))
+    by_level = np.zeros_like(strain)
     if basis is not None:
         expected_shift, by_group, counts_for = _level_response(valued, basis, q)
         drift = level_gradient @ expected_shift
