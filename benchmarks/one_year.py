@@ -18,6 +18,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks.scoring import SERIES, print_whole_tables, read_panel
+from mortality_udfs import read_rates
 from mortality_udfs.actuarial.closure import choose_closure
 from mortality_udfs.arrays import Floats
 from mortality_udfs.data.series import Series
@@ -205,10 +206,10 @@ def main() -> None:
     parser.add_argument("--results", type=Path)
     given = parser.parse_args()
     print_whole_tables()
-    series = as_series(read_panel(given.data))
     if given.check == "calibration":
-        calibration(series, given.method, given.cases, given.results)
+        calibration(as_series(read_panel(given.data)), given.method, given.cases, given.results)
     else:
+        series = as_series(read_rates(given.data).sort(*SERIES, "year", "age"))
         brute_force(series, given.method, given.refits, given.seeds)
     print(f"{time.process_time():.0f} CPU seconds")
 

@@ -88,7 +88,7 @@ def _level_response(valued: Valued, basis: Basis, q: Floats) -> tuple[Floats, Fl
     """
     study, book = valued.study, valued.valuation.book
     members, q = book.members, q.clip(max=HIGHEST_Q)
-    weight = np.ones(len(members))
+    weight: Floats = np.ones(len(members))
     if study.options.weight == "amounts":
         weight = members.total(members.tranches.pension)
     if study.options.study == "pensioners":

@@ -20,7 +20,7 @@ from mortality_udfs.risk.year_features import year_features
 ROUNDS = (20, 24, 28, 32, 48, 64, 96, 144, 200)
 """The numbers of refits at which the precision is checked."""
 
-WANTED_ERROR = 0.02
+WANTED_ERROR = 0.015
 """The standard error of a standard annuity's value at risk, as a share of it."""
 STANDARD_AGES, STANDARD_INTEREST = (65, 80), 0.03
 
