@@ -80,8 +80,11 @@ def test_the_response_gives_what_refits_give(family):
     """On the draws around the 99.5% value, and on some of all kinds."""
     stated, exact, unseen = stated_and_exact(FAMILIES[family])
     ranked = unseen[np.argsort(stated[unseen])]
-    tail, body = ranked[-14:-6], ranked[50::250]
-    assert stated[tail].mean() == pytest.approx(exact(tail).mean(), rel=0.05)
+    tail, body = ranked[-24:], ranked[50::250]
+    # Each side is ranked by itself, since the largest stated changes hold the largest added noise.
+    near_99_5 = slice(-13, -5)
+    largest = np.sort(exact(tail))[near_99_5]
+    assert stated[tail][near_99_5].mean() == pytest.approx(largest.mean(), rel=0.05)
     assert np.sqrt(((stated[body] - exact(body)) ** 2).mean()) < 0.25 * stated.std()
 
 
