@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+from mortality_udfs.actuarial.cash_flows import revaluation
 from mortality_udfs.actuarial.discounting import TERMS
-from mortality_udfs.actuarial.inflation import PriceIndex
+from mortality_udfs.actuarial.inflation import Economy, PriceIndex
+from mortality_udfs.actuarial.products import Product
 
 
 @pytest.mark.parametrize(
@@ -26,3 +28,13 @@ def test_an_increase_is_the_years_forward_rate_within_its_limits():
         [1.02, 1.02, 1.04**2 / 1.02, 1.02**3 / 1.04**2]
     )
     assert index.increases(terms, 0, 0.05) == pytest.approx([1.02, 1.02, 1.05, 1])
+
+
+def test_an_increase_within_a_year_takes_the_first_years_inflation():
+    index = PriceIndex(np.interp(TERMS, [0, 1], [0.1, 0.02]), np.zeros(len(TERMS)))
+    assert index.increases(np.array([0.25]), None, None) == pytest.approx(1.02)
+
+
+def test_revaluation_never_lowers_a_pension():
+    falling = Economy({"cpi": PriceIndex(np.full(len(TERMS), -0.02), np.zeros(len(TERMS)))})
+    assert revaluation(Product("deferred", revaluation_index="cpi"), falling, 120) == 1

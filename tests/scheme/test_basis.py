@@ -96,7 +96,7 @@ def test_factors_are_recovered_and_groups_never_cross(denmark):
     project = denmark.scheme(members, factors=["smoker"], weight="lives")
     terms = {
         term: (value, error)
-        for _, term, _, value, error in project.table("scheme_parameters").rows()
+        for _, term, _, value, error, *_ in project.table("scheme_parameters").rows()
     }
     base = "no" if terms["no"] == (0, 0) else "yes"
     other, level, contrast = ("yes", -0.3, 0.8) if base == "no" else ("no", 0.5, -0.8)

@@ -13,7 +13,7 @@ from mortality_udfs import dashboard
 from mortality_udfs.risk import lifetimes, schedules
 from mortality_udfs.warehouse.functions.sql_macros import TABLE, create_macros, macro_definitions
 from tests.scheme import random_books, slow
-from tests.scheme.helpers import liability
+from tests.scheme.helpers import liability, living
 from tests.scheme.random_books import SPOUSES, csv, discount, index, table_q
 
 SCENARIOS = """\
@@ -271,6 +271,15 @@ def test_factors_couples_macros_and_the_calculator(denmark):
                 own @ 1.04**-terms, rel=1e-4
             )
     assert project.failed_tests("annuity_factors") == []
+
+
+def test_a_spouse_who_may_not_exist_is_drawn_as_such(denmark):
+    """With a large chance of none, a band on drawn lifetimes still centres on the liability."""
+    spouses = {"proportion": 0.3, "age_difference": -20, "share": 1}
+    found = liability(denmark.scheme(living([85] * 150), mortality="reference", spouses=spouses))
+    assert (found["lower_80"] + found["upper_80"]) / 2 == pytest.approx(
+        found["liability"], rel=0.01
+    )
 
 
 def test_a_select_period_runs_from_the_first_payment(denmark):

@@ -15,6 +15,7 @@ KEYS: dict[str, tuple[str, ...]] = {
     "annuity_history": ("run", *FIT, "basis", *PRICED, "valuation_year", "age"),
     "annuity_movements": (*FIT, *PRICED, "age", "step"),
     "annuity_products": ("product",),
+    "annuity_risk": (*FIT, *PRICED, "age"),
     "annuity_scenarios": ("scenario",),
     "backtest_errors": (*FIT, "origin", "horizon", "measure"),
     "cohort_effects": (*FIT, "cohort"),
@@ -45,5 +46,7 @@ KEYS: dict[str, tuple[str, ...]] = {
     "scheme_life_expectancy": ("scheme", "scenario", "sex", "age"),
     "scheme_life_tables": ("scheme", "sex", "factors", "year", "age"),
     "scheme_parameters": ("scheme", "term"),
+    "scheme_members": ("scheme", "status", "sex"),
+    "scheme_risk": VALUED,
     "scheme_sensitivities": (*VALUED, "sensitivity"),
 }

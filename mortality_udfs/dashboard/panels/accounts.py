@@ -27,14 +27,14 @@ def panels(selection: Selection) -> list[Panel]:
 
 
 def members(selection: Selection) -> Panel:
-    """The summary of the member data."""
+    """The summary of the member data. The largest pension is one member's, so it is rounded."""
     columns = [
         text("Status", "status", from_code),
         text("Sex", "sex", from_code),
         number("Members", "members", ",.0f"),
         number("Pensions a year", "pensions", MONEY),
         number("Mean", "mean_pension", MONEY),
-        number("Largest", "largest_pension", MONEY),
+        number("Largest, to two figures", "largest_pension", MONEY),
         number("Mean age", "mean_age", ".1f"),
     ]
     note = (
