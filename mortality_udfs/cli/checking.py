@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -112,9 +113,14 @@ def _first(lines: list[str]) -> list[str]:
 def project_variables(project: Path, command_line: str) -> dict[str, Any]:
     try:
         in_file = yaml.safe_load((project / "dbt_project.yml").read_bytes()).get("vars") or {}
+        is_newer_dbt = tuple(map(int, version("dbt-core").split(".")[:2])) >= (1, 12)
+        if not in_file and is_newer_dbt and (project / "vars.yml").is_file():
+            in_file = (yaml.safe_load((project / "vars.yml").read_bytes()) or {}).get("vars") or {}
         variables = visible_variables(in_file, yaml.safe_load(command_line) or {})
     except (yaml.YAMLError, AttributeError, TypeError) as error:
-        raise SettingsError(f"dbt_project.yml or --vars is not a YAML mapping: {error}") from None
+        raise SettingsError(
+            f"dbt_project.yml, vars.yml or --vars is not a YAML mapping: {error}"
+        ) from None
     return {str(name): _rendered(name, value) for name, value in variables.items()}
 
 
