@@ -40,7 +40,8 @@ def test_long_and_wide_forms_agree_and_count_a_life_once(denmark):
         whole.with_columns(pl.col("pension") / 2, retirement_age=age) for age in (20, 21)
     )
     one, long, wide, halves = (
-        denmark.scheme(each, FILES) for each in (whole, pl.concat(parts), wide, halves)
+        denmark.scheme(each, FILES, past_increases=0)
+        for each in (whole, pl.concat(parts), wide, halves)
     )
     for first, second in ((long, wide), (halves, one)):
         found, expected = (

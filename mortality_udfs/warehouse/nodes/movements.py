@@ -64,9 +64,9 @@ def explain_movements(
     numbers = pl.DataFrame(
         list(openings.items()), {"fingerprint": pl.String, "opening_run": pl.Int32}, orient="row"
     )
-    return rows.select("* exclude (opening_run)").join(
-        node.session.from_arrow(numbers.to_arrow()), "fingerprint", "left"
-    )
+    numbered = node.session.from_arrow(numbers.to_arrow())
+    joined = rows.select("* exclude (opening_run)").join(numbered, "fingerprint", "left")
+    return joined.select(*rows.columns)  # The next build takes kept rows by position.
 
 
 def _jobs(
