@@ -38,4 +38,5 @@ def every_method(built_once):
     """Denmark's two sexes by every method, with few paths and one backtest."""
     models = {name: {"method": name} for name in (*methods.NAMES, "ensemble")}
     variables = {"models": models, "paths": 100, "horizon": 12, "backtest": {"origins": [2007]}}
+    variables["valuation_year"] = 2013
     return built_once("every_method", lambda folder: create(folder, denmark_rows(), **variables))

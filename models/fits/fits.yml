@@ -35,3 +35,6 @@ models:
   - name: fit_findings
     config: {enabled: "{{ var('mortality_enabled', true) }}"}
     description: One row for each finding about a series, naming the models that made it.
+  - name: valuation_year_findings
+    config: {enabled: "{{ var('mortality_enabled', true) }}"}
+    description: One row for each population whose default valuation year is three years ago or more.

@@ -13,6 +13,3 @@ models:
     description: >
       `input_rates` with screening's decisions, as fits, backtests and observed life tables read it.
       Stops the build on a finding if `mortality_suspect_data` is `stop`.
-  - name: valuation_year_findings
-    config: {enabled: "{{ var('mortality_enabled', true) }}"}
-    description: One row for each population whose default valuation year is three years ago or more.

@@ -33,7 +33,7 @@ SETTINGS = """
     mortality_horizon: 5
     mortality_workers: 1
     mortality_files:
-      assumptions/curve.csv: {date: 2012-12-31}
+      assumptions/curve.csv: {date: 2012-12-31, rate_type: par, coupons_per_year: 2}
 """
 FILES = {
     "profiles.yml": yaml.safe_dump({"host": {"target": "prod", "outputs": OUTPUTS}}),

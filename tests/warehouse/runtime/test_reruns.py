@@ -6,8 +6,10 @@ import re
 import shutil
 import signal
 import socket
+import sys
 from dataclasses import replace
 from functools import partial
+from types import ModuleType
 
 import numpy as np
 import polars as pl
@@ -80,8 +82,11 @@ def test_an_incremental_build_equals_a_full_one(tmp_path, cluster):
 def cluster():
     distributed = pytest.importorskip("distributed")
     how = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with distributed.LocalCluster(n_workers=2, **how) as running:
-        yield running
+    with pytest.MonkeyPatch.context() as patch:
+        # Streamlit's tests leave their page as __main__, which a new worker would run.
+        patch.setitem(sys.modules, "__main__", ModuleType("__main__"))
+        with distributed.LocalCluster(n_workers=2, **how) as running:
+            yield running
 
 
 def test_a_killed_worker_loses_nothing(tmp_path, cluster):
