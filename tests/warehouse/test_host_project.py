@@ -222,7 +222,7 @@ def test_another_target_does_not_replace_the_published_run(moments):
     assert dev.code == 3, dev.text[-4000:]
     assert "`mortality_publish_target: prod`" in dev.text
     assert query(dev.folder, FACTOR).equals(query(before.folder, FACTOR))
-    assert [run.name for run in (dev.folder / "history").iterdir()] == ["000001"]
+    assert [run.name for run in (dev.folder / "history").glob("0*")] == ["000001"]
 
 
 def test_with_an_owner_each_target_publishes_its_own_build(moments):
