@@ -33,7 +33,7 @@ test-bi: .venv/superset/installed
 
 ## The quick tests, and one build from and to PostgreSQL, on the lowest versions that are allowed.
 test-lowest: .venv/lowest/installed
-	.venv/lowest/bin/python $(PYTEST) $(ON_TWO_CORES) -k "quick or test_reading_postgres"
+	MORTALITY_TEST_DATA= .venv/lowest/bin/python $(PYTEST) $(ON_TWO_CORES) -k "quick or test_reading_postgres"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
