@@ -5,4 +5,4 @@ with figures as (
 
 select *
 from figures
-order by scheme, scenario, sex, age desc
+order by scheme asc, scenario asc, sex asc, age desc
