@@ -12,7 +12,7 @@ from mortality_udfs.reading.members.options import LIVING
 from mortality_udfs.scheme.basis import Basis
 from mortality_udfs.scheme.book import Book
 from mortality_udfs.scheme.model_points import Kind, statuses
-from mortality_udfs.scheme.study import Study, fit_scheme
+from mortality_udfs.scheme.study import Study
 from mortality_udfs.scheme.survival import Mortality
 from mortality_udfs.scheme.valuation import Valuation
 
@@ -49,6 +49,7 @@ class Scheme:
 
     def study_for(self, model: str, on_table: bool) -> Study:
         """Years after the nation's data are the model's forecast, so each model has its own study."""
+        on_table = on_table and self.study.expected is not None
         if (model, on_table) not in self._studies:
             references = {
                 sex: replace(each, forecaster=self.forecasters.get(model, {}).get(each.sex))
@@ -86,7 +87,7 @@ class Scheme:
                     "See fit_summary."
                 )
             forecasters[sex] = reference.forecaster
-        basis: Basis | None = fit_scheme(study)[0] if on_model or on_table else None
+        basis: Basis | None = study.fit[0] if on_model or on_table else None
         sexes = [group.sex for group in study.groups]
         mortality = Mortality(
             sexes, forecasters, rules, study.valuation_date, basis, on_model | on_table

@@ -105,6 +105,11 @@ class Study:
 
         return {key: rates(key[0], table) for key, (_, table) in self.series.items()}
 
+    @cached_property
+    def fit(self) -> tuple[Basis | None, list[tuple[str, str]]]:
+        """`fit_scheme`, once for all the scenarios that rest on this study."""
+        return fit_scheme(self)
+
     def cell_rates(self) -> Floats:
         """The expected rate in each cell; NaN where there is none."""
         cells, found = self.exposures, np.full(len(self.exposures.age), np.nan)

@@ -215,7 +215,7 @@ def _rows(task: Task) -> Iterator[Row]:
     warnings = list(studies.review_reference(study))
     basis, has_basis = None, True
     try:
-        basis, misfits = studies.fit_scheme(study)
+        basis, misfits = study.fit
         warnings += misfits
     except NotApplicable as error:
         has_basis = False
