@@ -47,8 +47,10 @@ def keep_state(state: pl.DataFrame, history: Path, run: int, folder: Path) -> No
     new = state.join(known, on="hash", how="anti").unique("hash").drop("key").sort("hash")
     if not new.is_empty():
         (history / STORE).mkdir(exist_ok=True)
-        with atomic.replacing(history / STORE / f"{run:06}.parquet") as file:
-            new.write_parquet(file, row_group_size=16)
+        draft = folder / f"{STORE}.draft"  # After a kill, the next build clears this folder.
+        new.write_parquet(draft, row_group_size=16)
+        atomic.flush(draft)
+        atomic.rename(draft, history / STORE / f"{run:06}.parquet")
     state.select("key", "hash").sort("key").write_parquet(folder / INDEX)
 
 

@@ -11,6 +11,7 @@ import pytest
 
 from mortality_udfs.warehouse.publishing.lock import ProjectLocked, project_lock
 from mortality_udfs.warehouse.publishing.publish import publish
+from mortality_udfs.warehouse.publishing.states import EarlierRuns
 from tests.warehouse.publishing.mock import ask, build, build_and_publish, query, start
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files and signals")
@@ -117,13 +118,27 @@ def test_a_reader_keeps_its_run_and_a_new_connection_sees_the_next(tmp_path, rea
     assert in_database(tmp_path) == [1, 2]
 
 
+def state(factor):
+    """SQL for a run's state: one entry of its own, one of all runs, and one of all but the first."""
+    numbers = {"own": factor, "oldest": 0, "later": min(factor, 2)}
+    rows = (f"('[\"{key}\"]', '{key}{n}', '{{}}', [{n}::double])" for key, n in numbers.items())
+    columns = "key, hash, details, numbers"
+    return f"create table run_state as from (values {', '.join(rows)}) as entries ({columns})"
+
+
+def kept_states(project, runs):
+    history = EarlierRuns(project / "history", None)
+    states = (history.state(run) for run in range(1, runs + 1))
+    return [{key: entry.numbers.item() for (key,), entry in each.items()} for each in states]
+
+
 @pytest.mark.parametrize("can_exchange", [True, False])
 def test_a_kill_at_any_step_leaves_whole_files_and_a_true_history(tmp_path, can_exchange):
     original = tmp_path / "original"
     original.mkdir()
-    build_and_publish(original, 1)
-    second, third = build(tmp_path, 2, name="second"), build(tmp_path, 3, name="third")
-    seen = []
+    build_and_publish(original, 1, state(1))
+    second, third = (build(tmp_path, n, state(n), name=f"run_{n}") for n in (2, 3))
+    seen, left_a_state = [], False
     with start(KILLER, can_exchange) as killer:
         for step in itertools.count(1):
             project = shutil.copytree(original, tmp_path / str(step))
@@ -135,10 +150,15 @@ def test_a_kill_at_any_step_leaves_whole_files_and_a_true_history(tmp_path, can_
             is_aside = not can_exchange and not (project / "output" / "parquet").exists()
             parquet = in_parquet(project, ".staging/previous" if is_aside else "parquet")
             seen.append((shown, parquet))
+            left_a_state |= shown == [1] and (project / "history/states/000002.parquet").exists()
 
             publish(project, third)
             assert in_database(project) == in_parquet(project) == [*shown, 3]
-            assert not list(project.glob("*/.*"))
+            assert kept_states(project, len(shown) + 1) == [
+                {"own": n, "oldest": 0, "later": min(n, 2)} for n in [*shown, 3]
+            ]
+            assert not list(project.glob("*/**/.*"))
+    assert left_a_state
     stages = [stage for stage, _ in itertools.groupby(seen)]
     assert stages == [([1], [1]), ([1, 2], [1]), ([1, 2], [1, 2])]
 
