@@ -171,10 +171,8 @@ class FitResult:
         settings = {"annuity_ages": ages, "valuation_year": valuation_year}
         if interest is None:
             return _priced(self._with(**settings))
-        folder, curve = self._folder.with_interest(interest)
-        variables = as_variables(**settings) | self._headline_on(curve)
-        project = self._project.variant(folder.path, variables, _is_fitting)
-        return _priced(project).filter(curve=curve)
+        folder, variables, on_curve = self._at_interest(interest, **settings)
+        return _priced(self._project.variant(folder.path, variables, _is_fitting)).filter(on_curve)
 
     def annuity_risk(
         self,
@@ -203,15 +201,13 @@ class FitResult:
         """
         refitted = self._with(one_year_var=True)
         refitted.relation("refit_next_year")
-        folder, curve = self._folder, None
-        if interest is not None:
-            folder, curve = folder.with_interest(interest)
-        variables = as_variables(annuity_ages=ages, valuation_year=valuation_year)
-        variables |= {} if curve is None else self._headline_on(curve)
+        folder, variables, on_curve = self._at_interest(
+            interest, annuity_ages=ages, valuation_year=valuation_year
+        )
         project = refitted.variant(folder.path, variables, _is_refitting)
         risks = checked_table(project, "annuity_risk")
         warn_of(project, ("stg_assumption_findings", "price_findings", "risk_findings"))
-        return risks if curve is None else risks.filter(curve=curve)
+        return risks.filter(on_curve)
 
     def annuity_movements(self, since: "FitResult") -> pl.DataFrame:
         """Each cohort annuity factor from an earlier result's to this one's, one cause a step.
@@ -360,20 +356,25 @@ class FitResult:
         names = [name]
         if "scheme" in rows.column_names:
             names = [str(each).strip() for each in rows["scheme"].drop_null().unique().to_pylist()]
-        folder = self._folder
-        variables = as_variables(members=name, schemes=dict.fromkeys(names, options))
-        if interest is not None:
-            folder, curve = folder.with_interest(interest)
-            variables |= self._headline_on(curve)
+        schemes = dict.fromkeys(names, options)
+        folder, variables, _ = self._at_interest(interest, members=name, schemes=schemes)
         project = self._project.variant(folder.path, variables, _is_fitting, {name: rows})
         project.relation("member_exposures")  # Stops at an error in the members.
         warn_of(project, ("stg_assumption_findings", "scheme_findings"))
         return SchemeResult(project, folder)
 
-    def _headline_on(self, curve: str) -> dict[str, Any]:
-        """The var that moves the headline to the curve of an `interest` argument."""
-        chosen = self._project.variables.get("mortality_headline") or {}
-        return as_variables(headline=chosen | {"curve": curve})
+    def _at_interest(
+        self, interest: float | None, **settings: Any
+    ) -> tuple[ScratchProject, dict[str, Any], pl.Expr]:
+        """The folder and vars for an `interest` argument and `settings`, and a filter for its rows.
+
+        A rate that is given becomes one more curve, and the headline's.
+        """
+        if interest is None:
+            return self._folder, as_variables(**settings), pl.lit(True)
+        folder, curve = self._folder.with_interest(interest)
+        headline = (self._project.variables.get("mortality_headline") or {}) | {"curve": curve}
+        return folder, as_variables(**settings, headline=headline), pl.col("curve") == curve
 
     def _with(self, **settings: Any) -> InMemoryProject:
         """The project with these settings changed, on the same fits."""

@@ -121,6 +121,9 @@ class Assumptions:
     scales: tuple[Scale, ...] = ()
     inflation: tuple[InflationCurve, ...] = ()
 
+    def scenario(self, name: str) -> Scenario:
+        return {each.name: each for each in self.scenarios}[name]
+
     def table_for(self, scenario: Scenario, population: str, sex: str) -> BaseTable | None:
         """The scenario's base table for a series: one that names it before one for any."""
         name = scenario.for_life(sex).base_table

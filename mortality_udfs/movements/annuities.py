@@ -86,7 +86,7 @@ def _split(
     if closing.valuation_year != opening.valuation_year:
         if not 0 < closing.valuation_year - opening.valuation_year <= YEARS_AHEAD:
             raise NotApplicable("The earlier run's rates do not cover this valuation.")
-        old = next(each for each in earlier.scenarios if each.name == scenario.name)
+        old = earlier.scenario(scenario.name)
         before, later = (
             _factors(forecaster, as_tables(then), run.valuation_year, ages, earlier, old)
             for run in runs

@@ -220,7 +220,7 @@ class Comparison:
 
     @property
     def _old_scenario(self) -> Scenario:
-        return next(each for each in self._earlier.scenarios if each.name == self.scenario.name)
+        return self._earlier.scenario(self.scenario.name)
 
     @cached_property
     def _valuation(self) -> Valuation:

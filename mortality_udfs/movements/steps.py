@@ -25,7 +25,7 @@ def basis_values(
     `unmoved` is the value before them, if mortality has not changed. Nothing is valued for a step
     whose assumptions are as they were, so it is exactly 0.
     """
-    then = next(each for each in earlier.scenarios if each.name == scenario.name)
+    then = earlier.scenario(scenario.name)
     indices = {each.name: each for each in (*earlier.inflation, *today.inflation)}
     discounted = replace(earlier, curves=today.curves)
     stages = [
