@@ -1,4 +1,4 @@
-"""The year after the data's last: drawn from a model's paths, and fitted with the years before."""
+"""The year after the data's last: drawn about a model's forecast, and fitted with the years before."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -16,9 +16,9 @@ from mortality_udfs.fitting.batching import Batch
 from mortality_udfs.fitting.plan import Model
 from mortality_udfs.forecast.fit import Fit, Forecaster
 from mortality_udfs.forecast.paths import central_log_rates, simulated_log_rates
-from mortality_udfs.forecast.single_ages import SingleAgeForecast
 from mortality_udfs.indices.random_streams import RandomStreams
 from mortality_udfs.methods.recent_trend.shocks import with_trend_weights
+from mortality_udfs.methods.recent_trend.year_ahead import recent_trend_of, year_ahead_errors
 from mortality_udfs.settings import ModelOptions
 from mortality_udfs.settings.screening import weights_of
 
@@ -72,24 +72,38 @@ class NextYear:
     @cached_property
     def expected_deaths(self) -> Floats:
         """On the central forecast, (X,)."""
-        log_rates = central_log_rates(self.forecaster, self.years)[0]
-        return np.asarray(self.exposure * np.exp(log_rates.clip(*LOG_RATES)))
+        return np.asarray(self.exposure * np.exp(self._central))
 
     @cached_property
     def deaths(self) -> Floats:
         """(X, P). Data in amounts get Poisson counts of the amount that one death stands for."""
         surface = self.forecaster.surface
-        [(_, log_rates)] = simulated_log_rates(self.forecaster, self.years, self.streams)
-        means = self.exposure[:, None] * np.exp(log_rates[0].clip(*LOG_RATES))
+        means = self.expected_deaths[:, None] * np.exp(self._errors)
         random = self.streams.stream(*surface.key, "deaths").generator()
         return np.asarray(surface.dispersion * random.poisson(means / surface.dispersion))
 
     @cached_property
     def departures(self) -> Floats:
         """log(drawn m / central m), (single ages of the life table, P)."""
-        forecast = SingleAgeForecast(self.forecaster, self.years, self.streams)
-        drawn = forecast.at(slice(1), forecast.ages[None])[0]
-        return np.asarray(np.log(drawn / forecast.central.T.astype(drawn.dtype)))
+        jacobian = choose_closure(self.forecaster.surface).jacobian(self._central)
+        return np.asarray(jacobian.astype(np.float32) @ self._errors)
+
+    @cached_property
+    def _central(self) -> Floats:
+        return np.asarray(central_log_rates(self.forecaster, self.years)[0].clip(*LOG_RATES))
+
+    @cached_property
+    def _errors(self) -> Floats:
+        """The drawn log rates less the central ones, (X, P).
+
+        Other methods estimate their paths' errors from yearly changes, so those serve as they are.
+        """
+        central = self._central[:, None]
+        if (trend := recent_trend_of(self.forecaster)) is not None:
+            drawn = central + year_ahead_errors(trend, self.streams)
+        else:
+            [(_, [drawn])] = simulated_log_rates(self.forecaster, self.years, self.streams)
+        return np.asarray(drawn.clip(*LOG_RATES) - central, np.float32)
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,7 @@ class Response:
         )
 
 
-def fit_responses(refitter: Refitter) -> dict[Key, Response]:
+def fit_responses(refitter: Refitter, rounds: Sequence[int] = ROUNDS) -> dict[Key, Response]:
     """For each series of a batch. Raises FitError if a refit fails."""
     years = refitter.next_years
     features = {key: year_features(key, years) for key in years}
@@ -66,7 +66,7 @@ def fit_responses(refitter: Refitter) -> dict[Key, Response]:
     draws: list[int] = []
     refits: dict[Key, list[Forecaster]] = {key: [] for key in years}
     changes: dict[Key, list[Floats]] = {key: [] for key in years}
-    for count in ROUNDS:
+    for count in rounds:
         while len(draws) < count:
             draws.append(next(chosen))
             for key, refit in refitter.on_draw(draws[-1]).items():

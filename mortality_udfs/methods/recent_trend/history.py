@@ -95,6 +95,12 @@ def innovation_sds() -> Floats:
     return np.asarray(np.interp(PIVOTS, PARAMETERS.innovation_ages, PARAMETERS.innovation_sds))
 
 
+def innovation_covariance() -> Floats:
+    """Of a year's lasting changes, (pivots, pivots)."""
+    correlation = matern_correlation(PIVOTS, PARAMETERS.innovation_length_scale)
+    return correlation * np.outer(innovation_sds(), innovation_sds())
+
+
 def transitory_sds() -> Floats:
     """The standard deviation of an ordinary year's passing change at each pivot."""
     return np.asarray(np.interp(PIVOTS, PARAMETERS.transitory_ages, PARAMETERS.transitory_sds))
@@ -189,8 +195,7 @@ def _unconverged(moved: float) -> FitError:
 
 def _state_space(surface: Surface, shocks: Shocks, anchor: int) -> StateSpace:
     step, shared = surface.step, _half_common_correlation()
-    correlation = matern_correlation(PIVOTS, PARAMETERS.innovation_length_scale)
-    innovation = step * correlation * np.outer(innovation_sds(), innovation_sds())
+    innovation = step * innovation_covariance()
     lasting = shocks.lasting_sd[1:, None, None] ** 2 * shared
     return StateSpace(
         loadings=pivot_loadings(surface),
