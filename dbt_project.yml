@@ -6,11 +6,12 @@ test-paths: [tests/dbt]
 
 # The hooks record whether a run may be published.
 on-run-start: "{{ mortality.begin_build() }}"
-on-run-end: "{{ mortality.end_build(results) }}"
+on-run-end: "{{ mortality.write_receipts() }}{{ mortality.end_build(results) }}"
 
 models:
   mortality:
-    +materialized: table
+    # A Python model says so itself, unless it reads files, history or vars and must always run.
+    +materialized: kept_table
     marts:
       +tags: [published]
       +contract: {enforced: true}

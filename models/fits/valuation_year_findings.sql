@@ -1,5 +1,8 @@
 {{ config(materialized='view') }}
 
+{# Not current_date: a table is kept while its SQL and its inputs stay the same. #}
+{% set this_year = modules.datetime.date.today().year %}
+
 -- National statistics can take three years to appear, so only older data get a finding.
 with settings as (
     select
@@ -23,7 +26,7 @@ select
     population,
     year,
     population || ': annuities are priced as at 1 January ' || year || ', the year after the data end, which is '
-    || (year(current_date) - year) || ' years ago. For the prices of today, add later data or set '
-    || 'mortality_valuation_year: ' || year(current_date) || '.' as message
+    || ({{ this_year }} - year) || ' years ago. For the prices of today, add later data or set '
+    || 'mortality_valuation_year: ' || {{ this_year }} || '.' as message
 from defaults
-where year(current_date) - year >= 3
+where {{ this_year }} - year >= 3

@@ -3,6 +3,7 @@ from mortality_udfs.warehouse.runtime import tables
 
 
 def model(dbt, session):
+    dbt.config(materialized="kept_table")
     node = tables.node(dbt, session, dbt.ref("mortality", "stg_settings"))
     return risk.measure_annuity_risk(
         node,

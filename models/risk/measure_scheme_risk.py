@@ -3,6 +3,7 @@ from mortality_udfs.warehouse.runtime import tables
 
 
 def model(dbt, session):
+    dbt.config(materialized="kept_table")
     node = tables.node(dbt, session, dbt.ref("mortality", "stg_settings"))
     inputs = schemes.Inputs(
         read_members=dbt.ref("mortality", "read_members"),

@@ -3,6 +3,7 @@ from mortality_udfs.warehouse.runtime import tables
 
 
 def model(dbt, session):
+    dbt.config(materialized="kept_table")
     node = tables.node(dbt, session, dbt.ref("mortality", "stg_settings"))
     inputs = refits.Inputs(
         screened_rates=dbt.ref("mortality", "screened_rates"),

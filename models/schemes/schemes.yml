@@ -2,6 +2,11 @@ models:
   - name: stg_members
     config: {enabled: "{{ var('mortality_enabled', true) }}"}
     description: The host's model of members, as it stands; empty if members come from files.
+  - name: stg_member_sources
+    config: {enabled: "{{ var('mortality_enabled', true) }}"}
+    description: >
+      One row with all that the reading of members depends on besides the settings: a hash of
+      members/, the assumptions without their yield curves, and past valuation dates.
   - name: read_members
     config: {enabled: "{{ var('mortality_enabled', true) }}"}
     description: >

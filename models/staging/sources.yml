@@ -1,6 +1,6 @@
 sources:
   - name: mortality_data
-    description: The project's folder data/, read afresh by the plugin at each run.
+    description: The project's folder data/, which the plugin reads again whenever a file has changed.
     schema: "{{ target.schema }}"
     config:
       enabled: "{{ var('mortality_enabled', true) }}"

@@ -17,6 +17,7 @@ from typing import Any
 import yaml
 
 from mortality_udfs.warehouse.runtime.code import code_hash
+from mortality_udfs.warehouse.runtime.files import file_hash, files_under
 
 RECORD = ".mortality/published.json"
 
@@ -49,10 +50,10 @@ def input_digest(
     """A hash of all that a build with these flags reads, or None if that cannot be known."""
     try:
         dbt_files = [*_dbt_files(project), *_profiles(project, flags)]
-        inputs = [file for name in INPUT_FOLDERS for file in _files(project / name)]
+        inputs = [file for name in INPUT_FOLDERS for file in files_under(project / name)]
         dotenvs = _dotenvs(project)
         contents = {
-            os.path.relpath(file, project): _hash(file) for file in dbt_files + inputs + dotenvs
+            os.path.relpath(file, project): file_hash(file) for file in dbt_files + inputs + dotenvs
         }
         settings = " ".join(file.read_text("utf-8", "replace") for file in dotenvs)
         templates = (f for f in dbt_files if f.suffix in (".sql", ".yml", ".yaml"))
@@ -100,7 +101,7 @@ def _outputs(folder: Path) -> list[list[Any]]:
     """The published files and the last run of the history, by name, size and time."""
     runs = sorted((folder / "history").glob("[0-9]*"))
     places = [folder / "output" / "mortality.duckdb", folder / "output" / "parquet", *runs[-1:]]
-    files = ((file.name, file.stat()) for place in places for file in _files(place))
+    files = ((file.name, file.stat()) for place in places for file in files_under(place))
     return [[name, status.st_size, status.st_mtime_ns] for name, status in files]
 
 
@@ -115,7 +116,9 @@ def _dbt_files(project: Path) -> Iterator[Path]:
         if any("{" in name for name in folders):
             raise TypeError("A folder's name is a template.")
         for name in (*DBT_FILES, *folders):
-            yield from (file for file in _files(root / name) if "__pycache__" not in file.parts)
+            yield from (
+                file for file in files_under(root / name) if "__pycache__" not in file.parts
+            )
 
 
 def _configuration(root: Path) -> Any:
@@ -128,24 +131,10 @@ def _profiles(project: Path, flags: Sequence[str]) -> list[Path]:
     given = [after for flag, after in pairwise(words) if flag == "--profiles-dir"]
     in_environment = (os.environ.get(f"DBT_{kind}PROFILES_DIR", "") for kind in ("", "ENGINE_"))
     folders = [*given, *in_environment, str(Path.home() / ".dbt")]
-    return [file for folder in folders for file in _files(project / folder / "profiles.yml")]
+    return [file for folder in folders for file in files_under(project / folder / "profiles.yml")]
 
 
 def _dotenvs(project: Path) -> list[Path]:
     """Every .env that dbt 1.12 might read: it looks in the project, then in the folders above."""
     files = (folder / ".env" for folder in (project.resolve(), *project.resolve().parents))
     return [file for file in files if file.is_file()]
-
-
-def _files(place: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
-    """The file `place`, or the files under it, through links but not round their loops."""
-    if place.is_file():
-        yield place
-    elif place.is_dir() and place.resolve() not in above:
-        for inner in sorted(place.iterdir()):
-            yield from _files(inner, (*above, place.resolve()))
-
-
-def _hash(file: Path) -> str:
-    with file.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()

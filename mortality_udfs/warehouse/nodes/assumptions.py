@@ -63,6 +63,7 @@ SCHEMA = pa.schema(
     | {name: pa.list_(pa.struct(fields)) for name, fields in LISTS.items()}
     | {"findings": FINDINGS}
 )
+_ADAPTER = TypeAdapter(Assumptions)
 
 
 def read_assumptions(settings: Settings) -> pa.Table:
@@ -74,8 +75,7 @@ def read_assumptions(settings: Settings) -> pa.Table:
     except MortalityError as error:
         return pa.Table.from_pylist([{"severity": "error", "message": str(error)}], SCHEMA)
     row = {
-        # Without what cannot move a price, so that a new comment in a file reprices nothing.
-        "state": TypeAdapter(Assumptions).dump_json(replace(found, findings=(), files=())).decode(),
+        "state": write_state(found),
         "products": [vars(product) for product in found.products],
         "schedules": list(_schedules(found)),
         "inflation": [vars(curve) for curve in found.inflation],
@@ -140,7 +140,12 @@ def _scale_rows(scale: Scale) -> Iterator[dict[str, Any]]:
         yield vars(scale) | {"year": year, "improvements": improvements}
 
 
+def write_state(found: Assumptions) -> str:
+    """Without what cannot move a price, so that a new comment in a file reprices nothing."""
+    return _ADAPTER.dump_json(replace(found, findings=(), files=())).decode()
+
+
 def read_state(stg_assumptions: Any) -> Assumptions:
     """The checked assumptions, from the relation of `stg_assumptions`."""
     [(state,)] = stg_assumptions.select("state").fetchall()
-    return TypeAdapter(Assumptions).validate_json(state)
+    return _ADAPTER.validate_json(state)

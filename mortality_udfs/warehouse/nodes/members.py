@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Any
@@ -11,14 +12,16 @@ import polars as pl
 import pyarrow as pa
 
 from mortality_udfs.assumptions.basis import Assumptions
+from mortality_udfs.errors import InputError
 from mortality_udfs.reading.members import Membership, Scheme, read_schemes
 from mortality_udfs.reading.members.folder import NO_TERMS
 from mortality_udfs.scheme import demo
 from mortality_udfs.scheme.review import WITHHELD, review_benefits
 from mortality_udfs.settings import Settings
-from mortality_udfs.warehouse.nodes.assumptions import read_state
+from mortality_udfs.warehouse.nodes.assumptions import read_state, write_state
 from mortality_udfs.warehouse.nodes.variables import earlier_runs
 from mortality_udfs.warehouse.runtime.dbt_context import project_folder
+from mortality_udfs.warehouse.runtime.files import folder_hash
 from mortality_udfs.warehouse.runtime.tables import FINDINGS, INTEGER, NUMBER, TEXT
 
 DATE = pa.date32()
@@ -43,23 +46,37 @@ SCHEMA = pa.schema(
     | {"members": pa.list_(pa.struct(MEMBER)), "tranches": pa.list_(pa.struct(TRANCHE))}
     | {"is_withheld": pa.bool_(), "tranches_of_the_dead": pa.list_(pa.struct(TRANCHE))}
 )
+SOURCES = pa.schema(
+    {"state": TEXT, "files": TEXT, "earlier_dates": pa.map_(TEXT, pa.list_(DATE)), "today": DATE}
+)
 
 
-def read_members(
-    settings: Settings, stg_members: Any, stg_assumptions: Any, rates: Any
-) -> pa.Table:
+def member_sources(settings: Settings, stg_assumptions: Any) -> pa.Table:
+    """While this row stays the same, as it does under a new yield curve, no member is read again."""
+    if not stg_assumptions.select("1").fetchall():  # dbt's --empty
+        return SOURCES.empty_table()
+    runs = earlier_runs(settings).scheme_dates()
+    row = {
+        "state": write_state(replace(read_state(stg_assumptions), curves=())),
+        "files": folder_hash(project_folder() / "members"),
+        "earlier_dates": [(name, sorted(set(runs[name].values()))) for name in sorted(runs)],
+        "today": date.today(),  # The reader refuses dates that lie ahead.
+    }
+    return pa.Table.from_pylist([row], SOURCES)
+
+
+def read_members(settings: Settings, stg_members: Any, sources: Any, rates: Any) -> pa.Table:
     """Rows without a scheme hold the findings and files, and each error, which SQL reports."""
-    products = [name for (name,) in stg_assumptions.select("unnest(products).name").fetchall()]
-    if not products:  # dbt's --empty
+    if not (listed := sources.select("files, earlier_dates").fetchall()):  # dbt's --empty
         return SCHEMA.empty_table()
+    [(files, dates)], assumptions = listed, read_state(sources)
+    products = [product.name for product in assumptions.products]
     populations = [name for (name,) in rates.select("population").distinct().fetchall()]
     given = project_folder() / "members" if settings.members == "files" else stg_members.pl()
     may_be_demo = settings.input == "demo" and settings.members == "files"
     own = {
         name: o for name, o in settings.schemes.items() if not may_be_demo or name not in demo.NAMES
     }
-    assumptions = read_state(stg_assumptions)
-    dates = {name: runs.values() for name, runs in earlier_runs(settings).scheme_dates().items()}
     read = partial(
         read_schemes,
         populations=populations,
@@ -73,6 +90,8 @@ def read_members(
         found = _demo_scheme(settings, rates, populations, assumptions, dates)
     elif own != settings.schemes:
         found = read(given, settings)
+    if found.schemes and found.files and files != folder_hash(project_folder() / "members"):
+        raise InputError("A file in members/ changed while it was read. Build again.")
     errors = [finding for finding in found.findings if finding.severity == "error"]
     rows: list[dict[str, Any]] = [{"severity": "error", "message": str(each)} for each in errors]
     reviews = [

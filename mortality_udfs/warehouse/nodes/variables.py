@@ -19,11 +19,12 @@ from mortality_udfs.warehouse.runtime.dbt_context import (
     running_config,
     variable_names,
 )
+from mortality_udfs.warehouse.runtime.fingerprint import code_version
 from mortality_udfs.warehouse.runtime.retry import prepare_for_retry
 
 SCHEMA = pa.schema(
     dict.fromkeys(("severity", "message", "headline_model", "settings", "given"), pa.string())
-    | dict.fromkeys(("version", "code_hash", "git_commit"), pa.string())
+    | dict.fromkeys(("version", "code_hash", "code_version", "git_commit"), pa.string())
 )
 
 
@@ -57,6 +58,7 @@ def check_variables(stg_variables: Any, stg_input: Any) -> pa.Table:
     row = {
         "version": __version__,
         "code_hash": code_hash(),
+        "code_version": code_version(),
         "git_commit": git_commit(),
         "headline_model": settings.headline_model,
         "settings": json.dumps(complete),
