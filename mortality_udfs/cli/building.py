@@ -81,7 +81,7 @@ def _publish(folder: Path, database: Path, built_by: str | None) -> Path:
     owner = dbt_runs.variable("mortality_publish_target")
     project = require_project(folder)
     target = Target(name, str(owner) if owner else None, is_default, is_only)
-    file = publish(project, database, built_by, target)
+    file = publish(project, database, built_by, target, dbt_runs.artefacts(project))
     published_in = file.parent.parent
     with open_published(published_in) as published:
         print(f"\n{terminal.summary(published)}\n\nPublished {file}")

@@ -97,6 +97,11 @@ def variable(name: str) -> Any:
     return get_rendered(value, TargetContext(config.to_target_dict(), config.cli_vars).to_dict())
 
 
+def artefacts(project: Path) -> Path:
+    """The last invocation's target folder."""
+    return project / str(running_config().target_path)
+
+
 def profile_targets() -> tuple[str, bool, bool]:
     """The last invocation's target, and whether it is its profile's default and its only one."""
     from dbt.config.profile import read_profile

@@ -14,7 +14,7 @@ import duckdb
 
 from mortality_udfs.errors import MortalityError
 from mortality_udfs.warehouse.functions.sql_macros import create_macros
-from mortality_udfs.warehouse.publishing import atomic, history, states
+from mortality_udfs.warehouse.publishing import atomic, copying, history, states
 from mortality_udfs.warehouse.publishing.gate import Build, NotPublishable, attach_passed_build
 from mortality_udfs.warehouse.publishing.published import (
     open_published,
@@ -22,22 +22,26 @@ from mortality_udfs.warehouse.publishing.published import (
     table_names,
 )
 from mortality_udfs.warehouse.publishing.targets import Target, publishing_folder, require_ownership
-from mortality_udfs.warehouse.quoting import identifier, literal
+from mortality_udfs.warehouse.quoting import identifier
 
 __all__ = ["NotPublishable", "open_published", "publish"]
 
-STORAGE_VERSION = "v1.0.0"  # The oldest that BI drivers still need.
 UPGRADE_BUILD = Path(__file__).with_name("upgrade_build.sql")
 MEMORY_LIMIT = "2GB"
 MAX_THREADS = 4  # Each thread buffers a row group while it copies.
 
 
 def publish(
-    project: Path, build_database: Path, built_by: str | None = None, target: Target | None = None
+    project: Path,
+    build_database: Path,
+    built_by: str | None = None,
+    target: Target | None = None,
+    artefacts: Path | None = None,
 ) -> Path:
     """Publish the build and return the published file. The caller holds `project_lock`.
 
     `built_by` is the id of the dbt invocation that must have made the build, if one just ran.
+    `artefacts` is dbt's target folder, in which work is kept for the next time.
     """
     if target is not None and target.owner is None:
         # `dbt build --vars` may have named an owner that this command was not told of.
@@ -51,7 +55,7 @@ def publish(
     runs = folder / "history"
     try:
         _recover(staged, runs)
-        _stage(build_database, built_by, target, staged, runs)
+        _stage(build_database, built_by, target, staged, runs, artefacts)
         _commit(staged, database)
     except (OSError, duckdb.Error) as error:
         raise MortalityError(
@@ -80,7 +84,12 @@ def _recover(staged: Path, runs: Path) -> None:
 
 
 def _stage(
-    build_database: Path, built_by: str | None, target: Target | None, staged: Path, runs: Path
+    build_database: Path,
+    built_by: str | None,
+    target: Target | None,
+    staged: Path,
+    runs: Path,
+    artefacts: Path | None,
 ) -> None:
     staging = staged.parent
     limits = {"memory_limit": MEMORY_LIMIT, "threads": str(min(os.cpu_count() or 1, MAX_THREADS))}
@@ -94,16 +103,17 @@ def _stage(
         if target is not None and (last := history.last_run(connection, runs)):
             require_ownership(target, build, *last)
         (staging / "parquet").mkdir(parents=True)
-        connection.execute(
-            f"attach {literal(staged)} as mortality_staged (storage_version '{STORAGE_VERSION}');"
-            "use mortality_staged"
-        )
-        state = None
-        for relation in build.relations:
-            if (name := build.published_name(relation)) == states.MODEL:
+        relations = {build.published_name(relation): relation for relation in build.relations}
+        done, state = set(), None
+        if artefacts is not None:
+            store = artefacts / "mortality_forecasts"
+            done = copying.start_with_forecasts(connection, relations, staged, store)
+        copying.attach_staged(connection, staged)
+        for name, relation in relations.items():
+            if name == states.MODEL:
                 state = connection.sql(f"from {identifier(*relation)}").pl()
-            else:
-                _copy_table(connection, relation, name)
+            elif name not in done:
+                copying.copy_table(connection, relation, name)
         if "annuity_schedules" not in table_names(connection):
             connection.execute(UPGRADE_BUILD.read_text(encoding="utf-8"))
         run = history.create_tables(connection, runs, build.invocation_id, build.target)
@@ -113,8 +123,8 @@ def _stage(
         # Closing would checkpoint too, but would say nothing of a full disk.
         connection.execute("checkpoint mortality_staged")
         for name in names:
-            file = literal(staging / "parquet" / f"{name}.parquet")
-            connection.execute(f"copy {identifier(name)} to {file} (format parquet)")
+            if name not in done:
+                copying.write_parquet(connection, staged, name)
         if run is not None:
             history.write_pending(connection, runs, run, state=state)
     atomic.flush(staging)
@@ -138,41 +148,6 @@ def _add_aliases(connection: duckdb.DuckDBPyConnection, build: Build, tables: li
         if name in tables and alias.lower() not in taken:
             taken.add(alias.lower())
             connection.execute(f"create view {identifier(alias)} as from {identifier(name)}")
-
-
-def _copy_table(
-    connection: duckdb.DuckDBPyConnection, relation: tuple[str, str, str], name: str
-) -> None:
-    table = identifier(name)
-    try:
-        connection.execute(f"create table {table} as from {identifier(*relation)}")
-    except (duckdb.CatalogException, duckdb.BinderException, duckdb.InvalidInputException) as error:
-        raise MortalityError(
-            f"Nothing was published: the model {name} cannot be copied. A model tagged "
-            "`published` must be a table in the build database, or a view of such tables, with "
-            f"column types that DuckDB 1.0 knows. ({error})"
-        ) from error
-    comments = connection.execute(
-        """
-        select column_name, comment
-        from (
-            select database_name, schema_name, table_name, column_name, comment
-            from duckdb_columns()
-            union all select database_name, schema_name, table_name, null, comment
-            from duckdb_tables()
-            union all select database_name, schema_name, view_name, null, comment
-            from duckdb_views()
-        )
-        where comment != '' and database_name = ? and schema_name = ? and table_name = ?
-        """,
-        relation,
-    ).fetchall()
-    statements = []
-    for column, comment in comments:
-        subject = f"column {table}.{identifier(column)}" if column else f"table {table}"
-        statements.append(f"comment on {subject} is {literal(comment)};")
-    # One transaction, since each commit waits for the disk.
-    connection.execute(f"begin; {' '.join(statements)} commit")
 
 
 def _commit(staged: Path, database: Path) -> None:

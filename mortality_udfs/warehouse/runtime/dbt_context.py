@@ -70,11 +70,19 @@ def report_jobs(done: int, total: int) -> None:
 
 def is_empty_run() -> bool:
     """Whether dbt was given --empty, so that models are to have columns but no rows."""
+    return _has_flag("EMPTY")
+
+
+def is_full_refresh() -> bool:
+    return _has_flag("FULL_REFRESH")
+
+
+def _has_flag(name: str) -> bool:
     if not is_under_dbt():
         return False
     from dbt.flags import get_flags  # Workers must not import dbt.
 
-    return bool(getattr(get_flags(), "EMPTY", False))  # type: ignore[no-untyped-call]
+    return bool(getattr(get_flags(), name, False))  # type: ignore[no-untyped-call]
 
 
 def running_config() -> Any:
