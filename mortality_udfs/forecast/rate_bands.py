@@ -140,9 +140,11 @@ def _normal(fit: Fit, years: range, step: int) -> Normal:
 
     mean = by_row(levels(fit, years))
     variance, nonlinearity = np.zeros_like(mean), np.zeros_like(mean)
+    is_resampled = False
     index_mean, index_variance = [mean[:, :0]], [mean[:, :0]]
     for factor in parts.random:
         found, loadings = linear_response(factor.model, steps), factor.loadings
+        is_resampled |= bool(found.samples)
         centre = by_row(indices_in_years(surface, factor, found.centre[..., None], years)[..., 0])
         responses = by_row(future_in_years(surface, found.responses, years))
         covariance = responses @ responses.mT
@@ -159,6 +161,7 @@ def _normal(fit: Fit, years: range, step: int) -> Normal:
         variance += by_row(sizes) ** 2
     deviation = np.sqrt(variance.clip(0))
     holds = (nonlinearity <= NEARLY_LINEAR * deviation + SMALLEST_DEVIATION).all(axis=1)
+    holds &= not is_resampled
     return Normal(mean, deviation, holds, np.hstack(index_mean), np.sqrt(np.hstack(index_variance)))
 
 

@@ -1,7 +1,7 @@
 """Stratified paths: draws that are evenly spread in the few directions that drive a price.
 
 An annuity's value is nearly a weighted sum of a path's normal draws. The draws are moved a little
-so that, for annuities at a range of ages, those sums lie at the normal quantiles and not at random.
+so that, for annuities at a range of ages, those sums lie at their quantiles and not at random.
 Every model keeps its distribution, and a quantile of a price varies far less between seeds.
 """
 
@@ -45,6 +45,8 @@ KNOTS = 24
 """The ranks, in each half of the paths, that are moved onto their quantiles. Others follow."""
 FEWEST_PATHS = 50
 
+ByStream = dict[tuple[str, ...], Floats]
+
 
 def stratified(fit: Fit, streams: RandomStreams, all_paths: int) -> RandomStreams:
     """The streams for a fit that draws `streams.paths` of a forecaster's `all_paths`."""
@@ -72,7 +74,7 @@ class _Randomness:
 
 @lru_cache(maxsize=8)  # A valuation asks for the same paths several times.
 def _stratified(randomness: _Randomness, streams: RandomStreams, all_paths: int) -> RandomStreams:
-    gradients = _gradients(randomness.fit)
+    gradients, samples = _gradients(randomness.fit)
     if not gradients:
         return streams
     lengths = np.sqrt(sum((each**2).sum(axis=(0, 1)) for each in gradients.values()))
@@ -84,27 +86,44 @@ def _stratified(randomness: _Randomness, streams: RandomStreams, all_paths: int)
     }
     sums = np.zeros((used.sum(), streams.paths))
     cosines = np.zeros((used.sum(), used.sum()))
+    skewness, kurtosis = np.zeros((2, used.sum(), 1))
     for names, each in directions.items():
-        draws = replace(streams, names=names).normal(*each.shape[:2])
-        flat = each.reshape(-1, each.shape[-1])
+        flat, own = each.reshape(-1, each.shape[-1]), replace(streams, names=names)
+        if (sample := samples.get(names[len(streams.names) :])) is None:
+            draws = own.normal(*each.shape[:2])
+        else:
+            draws = own.resampled(len(each), sample)
+            skewness[:, 0] += (flat**3).sum(axis=0) * np.mean(sample**3)
+            kurtosis[:, 0] += (flat**4).sum(axis=0) * (np.mean(sample**4) - 3)
         sums += flat.T @ draws.reshape(-1, streams.paths)
         cosines += flat.T @ flat
-    distances = _match_quantiles(sums, cosines, *_targets(streams.paths, all_paths))
+    ranks, scores = _targets(streams.paths, all_paths)
+    distances = _match_quantiles(sums, cosines, ranks, _cornish_fisher(scores, skewness, kurtosis))
     return replace(streams, shifts=Shifts(directions, distances.astype(np.float32)))
 
 
-def _gradients(fit: Fit) -> dict[tuple[str, ...], Floats]:
-    """For each stream, each annuity's response to its draws, (steps, width, annuities)."""
+def _cornish_fisher(z: Floats, skewness: Floats, kurtosis: Floats) -> Floats:
+    """The quantiles at the normal scores `z` of a standardised sum with this excess kurtosis."""
+    skewed = skewness * (z**2 - 1) / 6 - skewness**2 * (2 * z**3 - 5 * z) / 36
+    return np.sort(z + skewed + kurtosis * (z**3 - 3 * z) / 24)
+
+
+def _gradients(fit: Fit) -> tuple[ByStream, ByStream]:
+    """For each stream, each annuity's response to its draws, (steps, width, annuities).
+
+    Also the sample of each stream whose draws are not normal.
+    """
     surface, parts = fit.surface, components(fit)
     years = range(surface.last_year + 1, surface.last_year + 1 + YEARS)
     steps, by_cell = steps_to(surface, years), _sensitivities_at(surface)
     year_shares = future_in_years(surface, np.eye(steps), years)
-    gradients = {}
+    gradients, samples = {}, {}
     for factor in parts.random:
         # A passing excess is left out, so that a fit has the same paths with and without it.
         if factor.transitory or len(factor.loadings) > MOST_PROBED_INDICES:
             continue
         found = linear_response(factor.model, steps)
+        samples |= {(*factor.stream, *names): each for names, each in found.samples.items()}
         by_index = year_shares.T @ (by_cell @ factor.loadings.T)
         by_draw = np.tensordot(by_index, found.responses, 2).T
         for names, (rows, width) in found.layout.items():
@@ -112,7 +131,7 @@ def _gradients(fit: Fit) -> dict[tuple[str, ...], Floats]:
             gradients[(*factor.stream, *names)] = own.reshape(rows, width, len(ANNUITIES))
     if parts.by_age is not None and (sizes := parts.own_errors(surface, years)) is not None:
         gradients[(*parts.by_age.stream, "ends")] = (by_cell * sizes).sum(axis=1).T[None]
-    return gradients
+    return gradients, samples
 
 
 def _sensitivities_at(surface: Surface) -> Floats:
@@ -161,5 +180,5 @@ def _match_quantiles(sums: Floats, cosines: Floats, ranks: Floats, targets: Floa
     for _ in range(SWEEPS):
         for row, cosine in enumerate(cosines):
             values = sums[row] + cosine @ distances
-            distances[row] += np.interp(values, np.sort(values)[knots], targets) - values
+            distances[row] += np.interp(values, np.sort(values)[knots], targets[row]) - values
     return distances

@@ -30,6 +30,8 @@ class LinearResponse:
     """(steps, J, D)."""
     nonlinearity: Floats
     """(steps, J): how far the trial paths lie from what the responses predict."""
+    samples: dict[tuple[str, ...], Floats]
+    """For each stream whose draws are resampled, the values that they take."""
 
 
 def linear_response(model: IndexModel, steps: int) -> LinearResponse:
@@ -42,7 +44,8 @@ def linear_response(model: IndexModel, steps: int) -> LinearResponse:
     changes = paths - centre[..., None]
     responses, trials = changes[..., :count], changes[..., count + 1 :]
     errors = trials - responses.sum(axis=-1, keepdims=True) * TRIAL_DRAWS
-    return LinearResponse(recorder.layout, centre, responses, np.abs(errors).max(axis=-1))
+    nonlinearity = np.abs(errors).max(axis=-1)
+    return LinearResponse(recorder.layout, centre, responses, nonlinearity, recorder.samples)
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,11 @@ class _Impulses(RandomStreams):
 
     count: int = 0
     layout: Layout = field(default_factory=dict)
+    samples: dict[tuple[str, ...], Floats] = field(default_factory=dict)
+
+    def resampled(self, steps: int, sample: Floats) -> Floats:
+        self.samples[self.names] = sample
+        return self.normal(steps)
 
     def normal(self, steps: int, width: int = 1) -> Floats:
         self.layout[self.names] = steps, width

@@ -4,6 +4,7 @@ One sigmoid hidden layer, inputs scaled from 0 to 1, weight decay, and the mean 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -12,7 +13,7 @@ from mortality_udfs.arrays import Floats, Ints
 from mortality_udfs.errors import NotApplicable
 from mortality_udfs.indices.base import IndexSummary, running_sum
 from mortality_udfs.indices.minimise import minimise
-from mortality_udfs.indices.random_streams import RandomStreams, normal_quantiles
+from mortality_udfs.indices.random_streams import RandomStreams
 
 RESTARTS = 20
 DECAY = 0.01
@@ -42,20 +43,30 @@ class NeuralNet:
     def simulate(self, steps: int, noise: RandomStreams) -> Floats:
         total = self.gap + steps
         if noise.is_central:
-            # Fed its own output without shocks, a network settles where its paths seldom go.
-            shocks = self.residuals[FIXED_DRAWS.choice(total, len(self.residuals))]
-            mean = self._run(shocks - shocks.mean(axis=1, keepdims=True)).mean(axis=1)
+            mean = self._central(total)
             return np.repeat(mean[self.gap :, None, None], noise.paths, axis=2)
-        # Residuals are resampled by the rank of a normal draw, so that the paths can be stratified.
-        count = len(self.residuals)
-        edges = normal_quantiles(np.arange(1, count) / count).astype(np.float32)
-        ranks = np.searchsorted(edges, noise.stream("shocks").normal(total)[:, 0])
-        shocks = np.sort(self.residuals)[ranks]
+        spread = float(self.residuals.std())
+        shocks = (
+            spread * noise.stream("shocks").resampled(total, self.residuals / (spread or 1))[:, 0]
+        )
         shocks += (
             noise.stream("bias").normal(1)[0] * self.summary.sigma / len(self.residuals) ** 0.5
         )
         # In double precision the activations would take several times as long.
         return self._run(shocks.astype(np.float32))[self.gap :, None]
+
+    def _central(self, total: int) -> Floats:
+        """The mean of fixed paths: without shocks, a network settles where its paths seldom go."""
+        if len(self._longest_central) < total:
+            shocks = self.residuals[FIXED_DRAWS.choice(total, len(self.residuals))]
+            mean = self._run(shocks - shocks.mean(axis=1, keepdims=True)).mean(axis=1)
+            self._longest_central[:] = mean.tolist()
+        return np.array(self._longest_central[:total])
+
+    @cached_property
+    def _longest_central(self) -> list[float]:
+        """A shorter forecast is the start of a longer one, and a build asks for dozens."""
+        return []
 
     def _run(self, shocks: Floats) -> Floats:
         """The levels (steps, paths) that follow from these shocks."""

@@ -59,15 +59,29 @@ class RandomStreams:
         """
         if self.is_central:
             return np.zeros((steps, width, self.paths))
+        return self._shifted(self._mirrored(steps, width))
+
+    def resampled(self, steps: int, sample: Floats) -> Floats:
+        """Draws (steps, 1, paths) from a `sample` that has a mean of 0 and a variance of 1."""
+        if self.is_central:
+            return np.zeros((steps, 1, self.paths))
+        edges = normal_quantiles(np.arange(1, len(sample)) / len(sample)).astype(np.float32)
+        ranks = np.searchsorted(edges, self._mirrored(steps, 1))
+        return self._shifted(np.sort(sample).astype(np.float32)[ranks])
+
+    def _mirrored(self, steps: int, width: int) -> Floats:
         count = (self.paths + 1) // 2
         half = self._quantile_draws(steps * width * count).reshape(steps, width, count)
         draws = np.empty((steps, width, self.paths), np.float32)
         draws[..., :count] = half
         np.negative(half[..., : self.paths // 2], out=draws[..., count:])
+        return draws
+
+    def _shifted(self, draws: Floats) -> Floats:
         if self.shifts is not None and self.names in self.shifts.directions:
-            directions = self.shifts.directions[self.names][:steps]
+            directions = self.shifts.directions[self.names][: len(draws)]
             moves = directions.reshape(-1, directions.shape[-1]) @ self.shifts.distances
-            draws[: len(directions)] += moves.reshape(len(directions), width, self.paths)
+            draws[: len(directions)] += moves.reshape(len(directions), *draws.shape[1:])
         return draws
 
     def choice(self, steps: int, among: int) -> Ints:

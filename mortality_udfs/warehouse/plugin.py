@@ -14,7 +14,11 @@ from duckdb import DuckDBPyConnection
 
 from mortality_udfs.warehouse.functions.udfs import register_udfs
 from mortality_udfs.warehouse.runtime.code import code_hash
-from mortality_udfs.warehouse.runtime.dbt_context import is_full_refresh, project_folder, running_config
+from mortality_udfs.warehouse.runtime.dbt_context import (
+    is_full_refresh,
+    project_folder,
+    running_config,
+)
 from mortality_udfs.warehouse.runtime.files import folder_hash
 from mortality_udfs.warehouse.runtime.retry import prepare_for_retry
 from mortality_udfs.warehouse.runtime.shelf import Shelf
