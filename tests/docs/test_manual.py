@@ -1,40 +1,16 @@
 """The manual's queries, programs, commands and links work as they are written."""
 
-import os
 import re
-import subprocess
-import sys
 from contextlib import chdir
-from itertools import pairwise
-from pathlib import Path
 
 import pytest
 
 from mortality_udfs.warehouse.publishing.published import open_published
+from tests.docs.pages import blocks, commands_and_output, follow, lines, warnings
 from tests.projects import query, run
-from tests.quick import slow
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(page):
-    """Each fenced block's language and text."""
-    return re.findall(r"^```(\w+)\n(.*?)^```$", page.read_text(), re.DOTALL | re.MULTILINE)
-
-
-def commands_and_output(page):
-    """Each shell block, with the text block that follows it, if one does."""
-    found = [*blocks(page), ("", "")]
-    return [
-        (text, shown if following == "text" else None)
-        for (language, text), (following, shown) in pairwise(found)
-        if language == "sh"
-    ]
-
-
-def lines(text):
-    return [line.rstrip() for line in text.strip().splitlines()]
 
 
 # The queries of annuities.md need that page's assumptions, so nodes/test_pricing.py runs them.
@@ -70,27 +46,10 @@ def test_the_python_tutorial_runs(capsys):
     assert "2013-01-01" in capsys.readouterr().out
 
 
-@slow
-def test_the_tutorial_gives_what_it_shows(tmp_path):
-    for name in ("seeds", "examples"):
-        (tmp_path / name).symlink_to(ROOT / name)
-    steps = commands_and_output(ROOT / "docs" / "tutorial.md")
-    script = "set -e\n" + "echo '<next>'\n".join(command for command, _ in steps)
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    done = subprocess.run(
-        ["bash", "-c", script],
-        cwd=tmp_path,
-        env=os.environ | {"PATH": path},
-        text=True,
-        capture_output=True,
-    )
-    assert done.returncode == 0, done.stdout[-3000:] + done.stderr
-    for (_, shown), printed in zip(steps, done.stdout.split("<next>\n"), strict=True):
-        assert shown is None or lines(printed) == lines(shown)
-    project = tmp_path / "pensions"
-    warned = query(project, "select code from input_issues where severity = 'warning'")
-    assert warned.rows() == [("old_valuation_year",)]
-    assert "staff" in (project / "valuation.html").read_text()
+def test_the_first_tutorial_gives_what_it_shows(tmp_path):
+    follow("tutorial.md", tmp_path)
+    assert warnings(tmp_path / "pensions").to_list() == ["old_valuation_year"]
+    assert "Denmark" in (tmp_path / "pensions" / "prices.html").read_text()
 
 
 def anchors(page):

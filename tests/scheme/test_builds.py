@@ -1,63 +1,49 @@
-"""Schemes in real builds: what is published, and what never is."""
+"""Schemes in real builds: what is published, and what never is. See also docs/test_year_end.py."""
 
-import duckdb
 import polars as pl
 import pytest
 
 from mortality_udfs.warehouse.runtime.in_memory import InMemoryProject
-from tests.projects import build, configure, create, denmark_rows, query
+from tests.dashboard import support as dashboard
+from tests.projects import build, create, denmark_rows, query
 
 QUICK = {"models": {"lc": {"method": "lee_carter"}}, "paths": 100, "backtest": False, "horizon": 5}
 
 
-def published_text(folder):
-    """Every cell of output/ and history/, and every log."""
-    texts = [file.read_text() for file in folder.rglob("*.log")]
-    for file in [*(folder / "output").rglob("*.parquet"), *(folder / "history").rglob("*.parquet")]:
-        texts.append(pl.read_parquet(file).write_json())
-    with duckdb.connect(folder / "output" / "mortality.duckdb", read_only=True) as database:
-        for (table,) in database.sql("show tables").fetchall():
-            texts.append(database.table(table).pl().write_json())
-    return "\n".join(texts)
+def test_members_that_are_published_on_request_stay_out_of_the_history(built_once):
+    folder = built_once("dashboard", dashboard.prepare)
+    totals = "select curve, scenario, sum(liability) from {} group by all order by all"
+    of_members, of_scheme = (
+        query(folder, totals.format(table))[:, 2].to_list()
+        for table in ("member_values", "scheme_liabilities")
+    )
+    assert of_scheme and of_members == pytest.approx(of_scheme)
+    members = query(folder, "select distinct member from member_values")["member"]
+    history = [pl.read_parquet(f).write_json() for f in (folder / "history").rglob("*.parquet")]
+    assert history and not pl.Series(history).str.contains_any(members.to_list()).any()
 
 
-def test_members_are_published_only_on_request(denmark, tmp_path):
-    members = denmark.members(300).with_columns(member=pl.format("SECRET{}", "member"))
-    members = pl.concat([members, members.head(1)])
-    folder = create(tmp_path / "fund", denmark_rows(), **QUICK)
-    (folder / "members").mkdir(exist_ok=True)
-    members.write_csv(folder / "members" / "staff.csv")
-    output = build(folder).stdout
-    liability = query(folder, "select liability from scheme_liabilities").item()
-    assert query(folder, "select liability from liability_history").item() == liability
-    assert (
-        query(folder, "select line from input_issues where code = 'repeated_member'").item() == 302
+def test_a_build_that_refuses_a_member_file_quotes_none_of_it(denmark, tmp_path):
+    members = denmark.members(300).with_columns(
+        member=pl.format("SECRET{}", "member"), entry_date=pl.col("birth_date").dt.offset_by("-1d")
     )
-    assert (
-        query(folder, "select kind from input_files where file = 'members/staff.csv'").item()
-        == "members"
-    )
-
-    members.with_columns(entry_date=pl.col("birth_date").dt.offset_by("-1d")).write_csv(
-        folder / "members" / "staff.csv"
-    )
-    failure = build(folder, check=False)
-    assert failure.returncode and "staff.csv, line 2: entry_date is before" in failure.stdout
+    create(tmp_path, denmark_rows(), **QUICK)
+    members.write_csv(tmp_path / "members" / "staff.csv")
+    failure = build(tmp_path, "--select", "+member_exposures", check=False)
+    assert failure.returncode == 1 and "staff.csv, line 2: entry_date is before" in failure.stdout
     assert "Traceback" not in failure.stdout
-    text = published_text(folder) + output + failure.stdout
+    text = failure.stdout + "".join(file.read_text() for file in tmp_path.rglob("*.log"))
     dates = {*members["birth_date"], *members.filter(status="dead")["exit_date"]}
     assert [secret for secret in ("SECRET", *map(str, dates)) if secret in text] == []
-    assert "member_values" not in query(folder, "show tables")["name"]
 
-    members.write_csv(folder / "members" / "staff.csv")
-    configure(folder, schemes={"staff": {"publish_members": True}})
-    build(folder)
-    assert query(folder, "select sum(liability) from member_values").item() == pytest.approx(
-        liability
-    )
-    assert not any(
-        "SECRET" in pl.read_parquet(f).write_json() for f in (folder / "history").rglob("*.parquet")
-    )
+
+def test_a_repeated_member_is_reported_by_line(denmark, tmp_path):
+    members = denmark.members(300)
+    create(tmp_path, denmark_rows())
+    pl.concat([members, members.head(1)]).write_csv(tmp_path / "members" / "staff.csv")
+    variables = {f"mortality_{name}": value for name, value in QUICK.items()}
+    issues = InMemoryProject(tmp_path, variables | {"mortality_workers": 1}).table("input_issues")
+    assert issues.filter(code="repeated_member")["line"].item() == 302
 
 
 def test_the_demo_has_two_simulated_schemes(demo):
