@@ -39,8 +39,10 @@ def test_the_documented_models_give_the_values_of_the_same_rows_as_frames(tmp_pa
     create(tmp_path, input="my_deaths", members="my_members", models=models, workers=1, **SMALL)
     (tmp_path / "models").mkdir()
     manual = (ROOT / "docs" / "postgresql.md").read_text()
-    blocks = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
-    for name, text in zip(("my_deaths", "my_members"), blocks, strict=True):
+    [deaths] = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    of_members = "select member, sex, birth_date, entry_date, status, pension from members"
+    members = re.sub(r"select .* from deaths", of_members, deaths)
+    for name, text in (("my_deaths", deaths), ("my_members", members)):
         (tmp_path / "models" / f"{name}.py").write_text(
             re.sub(r'postgresql://[^"]+', database.url, text)
         )

@@ -58,7 +58,7 @@ def moved(demo, tmp_path_factory):
 
 def test_every_documented_query_has_an_answer(moved):
     _, connection = moved
-    assert len(DOCUMENTED) == 12
+    assert len(DOCUMENTED) == 10
     for sql in DOCUMENTED:
         rows = connection.execute(sql).fetchall()
         assert rows, sql
