@@ -18,7 +18,7 @@ from mortality_udfs.errors import (
 if TYPE_CHECKING:
     from mortality_udfs.api import FitResult, SchemeResult, fit_model, read_rates
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "FitError",
