@@ -15,7 +15,7 @@ from mortality_udfs.forecast.survival import follow_lives, survival_from
 from mortality_udfs.indices.random_streams import CENTRAL
 from mortality_udfs.risk.next_year import NextYear, Refitter, next_year_streams
 from mortality_udfs.risk.one_year import OneYear
-from mortality_udfs.risk.response import fit_responses
+from mortality_udfs.risk.response import Response, fit_responses
 from tests.support import as_series, forecasters, simulated, without_counts
 
 DRAWS, AGE, YEAR = 2000, 70, 2005
@@ -57,45 +57,50 @@ def test_every_family_is_tested():
     assert {methods.method(name).family for name in methods.NAMES} | {"ensemble"} == set(FAMILIES)
 
 
-def stated_and_exact(options):
+def stated_and_exact(fitter, rounds):
     """The change in every draw by the response, a function for brute force, and the unseen draws."""
-    fitter = refitter(options)
-    year, response = fitter.next_years[MALE], fit_responses(fitter)[MALE]
+    year, response = fitter.next_years[MALE], fit_responses(fitter, rounds)[MALE]
     one_year, today = OneYear(year, response), annuity(year.forecaster)
     closure = choose_closure(year.forecaster.surface)
     lives = follow_lives(year.forecaster, closure, np.array([AGE]), YEAR, CENTRAL)
     survival = survival_from(one_year.revisions.follow(lives).yearly["cohort"])[:, 0]
     stated = one_year.changes((1.03 ** -np.arange(len(survival)) @ survival - today)[None])[0]
-    [(_, drawn)] = single_age_rates(year.forecaster, range(YEAR, YEAR + 1), year.streams)
+    drawn = central_rates(year.forecaster, year.years)[0, :, None] * np.exp(year.departures)
 
     def exact(draws):
-        refits = ((fitter.on_draw(draw)[MALE], drawn[0, AGE - 60, draw]) for draw in draws)
+        refits = ((fitter.on_draw(draw)[MALE], drawn[AGE - 60, draw]) for draw in draws)
         return np.array([annuity(*each) for each in refits]) - today
 
     return stated, exact, np.setdiff1d(range(DRAWS), response.draws)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_the_response_gives_what_refits_give(family):
-    """On the draws around the 99.5% value, and on some of all kinds."""
-    stated, exact, unseen = stated_and_exact(FAMILIES[family])
+def test_the_response_gives_what_refits_give(family, monkeypatch):
+    """Draw by draw, around the 99.5% value and on all kinds, before any noise is added."""
+    changes = Response.changes
+    monkeypatch.setattr(Response, "changes", lambda self, values, _: changes(self, values, CENTRAL))
+    surfaces = None if family in ("common_factor", "recent_trend") else [surface()]
+    stated, exact, unseen = stated_and_exact(refitter(FAMILIES[family], surfaces), (20, 32))
     ranked = unseen[np.argsort(stated[unseen])]
-    tail, body = ranked[-24:], ranked[50::250]
-    # Each side is ranked by itself, since the largest stated changes hold the largest added noise.
-    near_99_5 = slice(-13, -5)
-    largest = np.sort(exact(tail))[near_99_5]
-    assert stated[tail][near_99_5].mean() == pytest.approx(largest.mean(), rel=0.05)
+    tail, body = ranked[-16:-4], ranked[50::250]
+    assert stated[tail].mean() == pytest.approx(exact(tail).mean(), rel=0.05)
     assert np.sqrt(((stated[body] - exact(body)) ** 2).mean()) < 0.25 * stated.std()
 
 
-def test_what_the_response_cannot_explain_stays_in_the_spread(monkeypatch):
-    """A cohort's effect moves with its own one cell, which no age band shows."""
-    monkeypatch.setattr("mortality_udfs.risk.response.ROUNDS", (48,))
-    stated, exact, unseen = stated_and_exact({"method": "apc"})
-    draws = unseen[::32]
-    refitted = exact(draws)
-    assert np.corrcoef(stated[draws], refitted)[0, 1] < 0.97
-    assert stated[draws].std() == pytest.approx(refitted.std(), rel=0.1)
+def test_what_the_response_cannot_explain_stays_in_the_spread():
+    """And it calls for more refits. Here a fifth of the variance is in no feature."""
+    random = np.random.default_rng(0)
+    features = np.vstack([np.ones(DRAWS), random.normal(size=(5, DRAWS))])
+    values, draws = 2 * features[1] + random.normal(size=(200, DRAWS)), np.arange(20)
+    response = Response((), draws, features, 0)
+    stated = response.changes(values[:, draws], next_year_streams(1, "m", DRAWS))
+    fitted = response.changes(values[:, draws], CENTRAL)
+    assert (stated - fitted).var(axis=1).mean() == pytest.approx(1, rel=0.1)
+
+    cohorts = refitter({"method": "apc"}, [surface()])
+    assert len(fit_responses(cohorts, (20, 22))[MALE].refits) == 22
+    smooth = refitter({"method": "poisson_lee_carter"}, [surface()])
+    assert len(fit_responses(smooth, (20, 22))[MALE].refits) == 20
 
 
 def test_a_refit_is_the_fit_that_next_years_data_would_give():
@@ -112,12 +117,20 @@ def test_the_drawn_year_counts_in_full_whatever_its_weight():
     assert refit.surface.year_weights[[11, -1]].tolist() == [0, 1]
 
 
-def test_deaths_are_poisson_on_the_drawn_rates_and_the_last_known_exposures():
+def test_a_method_without_a_recent_trend_draws_the_year_from_its_paths():
+    year = refitter({"method": "lee_carter"}).next_years[MALE]
+    [(_, [drawn])] = single_age_rates(year.forecaster, year.years, year.streams)
+    central = central_rates(year.forecaster, year.years).T
+    assert np.abs(np.log(drawn / central) - year.departures).max() < 0.05 * year.departures.std()
+
+
+@pytest.mark.parametrize("method", ["lee_carter", "recent_trend"])
+def test_deaths_are_poisson_on_the_drawn_rates_and_the_last_known_exposures(method):
     whole = surface()
     gap = {name: getattr(whole, name).copy() for name in ("rates", "deaths", "exposure")}
     for cells in gap.values():
         cells[-1, 5] = np.nan
-    year = refitter({"method": "lee_carter"}, [replace(whole, **gap)]).next_years[MALE]
+    year = refitter({"method": method}, [replace(whole, **gap)]).next_years[MALE]
     assert year.exposure[4:6].tolist() == [whole.exposure[-1, 4], whole.exposure[-2, 5]]
     means = year.expected_deaths[:30, None] * np.exp(year.departures[:30])
     residuals = (year.deaths[:30] - means) / np.sqrt(means)

@@ -1,12 +1,13 @@
 """From one run to the next: each cause moves its own step, and the steps sum."""
 
+import shutil
 from datetime import date
 
 import numpy as np
 import polars as pl
 import pytest
 
-from mortality_udfs.api.movements import record_run
+from mortality_udfs.api.movements import READS_HISTORY, record_run
 from mortality_udfs.errors import SettingsError
 from mortality_udfs.warehouse.publishing.states import INDEX, STORE
 from tests.scheme.helpers import liability, living
@@ -18,13 +19,13 @@ FILES = {
     "yield_curves": "curve,term,rate\ngilts,1,0.02\ngilts,30,0.04\n",
     "scenarios": "scenario,mortality_multiplier,rate_shift,inflation_shift\nbase,1,0,0\n",
 }
-AGES = {"annuity_ages": [65, 80]}
-CHANGES = {
+SMALL = {"annuity_ages": [65, 80], "paths": 100}
+CHANGES = {  # In the order of their steps.
+    "mortality": ("scenarios", "base,1,", "base,0.9,", "mortality"),
     "a curve": ("yield_curves", "0.04", "0.05", "discount"),
-    "a shift of interest": ("scenarios", "1,0,0", "1,0.01,0", "discount"),
+    "a shift of interest": ("scenarios", ",0,0", ",0.01,0", "discount"),
     "inflation": ("inflation_curves", "0.02", "0.025", "inflation"),
-    "a shift of inflation": ("scenarios", "1,0,0", "1,0,0.01", "inflation"),
-    "mortality": ("scenarios", "1,0,0", "0.9,0,0", "mortality"),
+    "a shift of inflation": ("scenarios", ",0\n", ",0.01\n", "inflation"),
     "a cap": ("annuity_products", "0.05", "0.025", "terms"),
 }
 
@@ -53,61 +54,86 @@ def moved(found):
     return [step for step, amount in found.items() if amount and step not in ("opening", "closing")]
 
 
+def compared(later, folder, *earlier, **variables):
+    """`later` with a history of the `earlier` runs. Its own values are not computed again."""
+    shutil.copytree(later.folder / "members", folder / "members", dirs_exist_ok=True)
+    for number, each in enumerate(earlier, 1):
+        record_run(each, folder / "history", number)
+    given = {f"mortality_{name}": value for name, value in variables.items()}
+    reads_history = ("stg_variables", "parse_settings", "stg_settings", *READS_HISTORY)
+    return later.variant(folder, given, lambda file: file.stem not in reads_history)
+
+
 @pytest.fixture(scope="module")
 def run(denmark):
-    members = denmark.members(300, -0.3)
+    members = denmark.members(300, -0.3).filter(
+        pl.col("birth_date").dt.year().is_between(1922, 1927)
+    )
 
     def build(files=FILES, variables=None, rows=members, **options):
-        return denmark.scheme(rows, files, AGES | (variables or {}), spouses=SPOUSES, **options)
+        return denmark.scheme(rows, files, SMALL | (variables or {}), spouses=SPOUSES, **options)
 
     build.members, build.first = members, build()
     return build
 
 
-@pytest.mark.parametrize("change", [None, *CHANGES])
-def test_one_change_moves_one_step(run, change):
-    project = after(run.first, run(changed(*filter(None, [change]))))
-    for found in (steps(project), steps(project, "annuity_movements", sex="male", age=65)):
-        assert moved(found) == ([CHANGES[change][-1]] if change else [])
-    assert steps(project)["opening"] == liability(run.first)["liability"]
-    assert project.failed_tests("liability_movements") == []
+@pytest.fixture(scope="module")
+def chain(run):
+    """The first run, and then one for each of CHANGES, made on top of those before."""
+    runs = [run.first]
+    for count in range(1, len(CHANGES) + 1):
+        runs.append(after(runs[-1], run(changed(*list(CHANGES)[:count]))))
+    return dict(zip([None, *CHANGES], runs, strict=True))
 
 
-def test_each_step_is_the_difference_of_two_runs(run):
-    order = ["mortality", "a curve", "inflation", "a cap"]
-    runs = [run.first, *(run(changed(*order[: n + 1])) for n in range(4))]
-    project = after(run.first, runs[-1])
-    key = {"sex": "female", "age": 80}
-    for found, values in (
-        (steps(project), [liability(each)["liability"] for each in runs]),
-        (
-            steps(project, "annuity_movements", **key),
-            [
-                each.table("annuity_factors").filter(basis="cohort", **key)["annuity_factor"].item()
-                for each in runs
-            ],
-        ),
-    ):
-        assert [found[CHANGES[name][-1]] for name in order] == pytest.approx(
-            np.diff(values), rel=1e-8
-        )
+def both_steps(project):
+    return steps(project), steps(project, "annuity_movements", sex="male", age=65)
+
+
+def test_no_change_moves_nothing(run, tmp_path):
+    of_scheme, of_annuity = both_steps(compared(run.first, tmp_path, run.first))
+    assert moved(of_scheme) == moved(of_annuity) == []
+    assert of_scheme["opening"] == liability(run.first)["liability"]
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_one_change_moves_one_step(chain, change):
+    for found in both_steps(chain[change]):
+        assert moved(found) == [CHANGES[change][-1]]
+    assert chain[change].failed_tests("liability_movements") == []
+
+
+def test_each_step_is_the_difference_of_two_runs(chain, tmp_path):
+    ends = ["mortality", "a shift of interest", "a shift of inflation", "a cap"]
+    runs = [chain[name] for name in (None, *ends)]
+    factors = [
+        each.table("annuity_factors").filter(basis="cohort", sex="male", age=65)["annuity_factor"][
+            0
+        ]
+        for each in runs
+    ]
+    liabilities = [liability(each)["liability"] for each in runs]
+    together = both_steps(compared(runs[-1], tmp_path, runs[0]))
+    for found, values in zip(together, (liabilities, factors), strict=True):
+        amounts = [found[CHANGES[name][-1]] for name in ends]
+        assert amounts == pytest.approx(np.diff(values), rel=1e-8)
 
 
 def test_a_year_later_an_annuity_moves_by_time_alone(run):
-    later = {"valuation_year": 2015}
-    aged = steps(after(run.first, run(variables=later)), "annuity_movements", sex="male", age=65)
+    def two_years_on(files):
+        project = run(files, {"valuation_year": 2015, "schemes": {}})
+        (project.folder / "members" / "staff.csv").unlink()
+        return steps(after(run.first, project), "annuity_movements", sex="male", age=65)
+
+    aged, both = two_years_on(FILES), two_years_on(changed("mortality"))
     assert moved(aged) == ["time"]
-    both = steps(
-        after(run.first, run(changed("mortality"), later)), "annuity_movements", sex="male", age=65
-    )
     assert moved(both) == ["time", "mortality"] and both["time"] == pytest.approx(aged["time"])
 
 
 def test_new_members_and_a_new_basis_are_told_apart(run):
-    more = pl.concat(
-        [run.members, living([70] * 20, pension=9000.0).with_columns(pl.col("member") + 1000)],
-        how="vertical_relaxed",
-    )
+    """The newcomers join after the study, so they leave the fitted level alone."""
+    newcomers = living([85] * 10, pension=9000.0).with_columns(pl.col("member") + 1000)
+    more = pl.concat([run.members, newcomers], how="vertical_relaxed")
     options = {"rows": more, "study_end": "2011-12-31", "valuation_date": "2013-01-01"}
     first = run(**options | {"rows": run.members})
     grown = steps(after(first, run(**options)))
@@ -133,8 +159,10 @@ def test_a_year_of_a_scheme_by_hand(denmark):
         exit_date=pl.Series([None, None, date(2013, 6, 1)]),
     )
     options = {"mortality": "reference"}
-    first = denmark.scheme(members, TABLE, valuation_date="2013-01-01", **options)
-    project = after(first, denmark.scheme(died, TABLE, valuation_date="2014-01-01", **options))
+    first = denmark.scheme(members, TABLE, SMALL, valuation_date="2013-01-01", **options)
+    project = after(
+        first, denmark.scheme(died, TABLE, SMALL, valuation_date="2014-01-01", **options)
+    )
     found, at_81 = steps(project), liability(project)["liability"] / 2
     assert found["benefits_paid"] == pytest.approx(-3000)
     assert found["interest"] == pytest.approx(0.03 * (found["opening"] - 3000))
@@ -180,7 +208,7 @@ def test_a_scheme_that_follows_its_basis_has_no_experience(denmark):
         return denmark.scheme(
             rows,
             TABLE,
-            AGES | {"paths": 100},
+            SMALL,
             valuation_date=f"{year}-01-01",
             mortality="reference",
         )
@@ -195,35 +223,26 @@ def test_a_scheme_that_follows_its_basis_has_no_experience(denmark):
     assert 2 * chance < 0.02 * found[0]["opening"]
 
 
-def test_the_opening_run(run):
-    earlier, latest = run(valuation_date="2012-07-01"), run(changed("a curve"))
-    for variables, opening in (({}, 2), ({"compare_with": 3}, 3)):
-        project = run(variables=variables)
-        for number, each in enumerate((earlier, earlier, latest), 1):
-            record_run(each, project.folder / "history", number)
-        project = project.variant(
-            project.folder, {}, lambda file: file.stem.startswith(("fit", "observe"))
-        )
-        assert project.table("liability_movements")["opening_run"].unique().item() == opening
+def test_the_opening_run(run, chain, tmp_path):
+    earlier = run(valuation_date="2012-07-01")
+    project = compared(run.first, tmp_path, earlier, earlier, chain["a curve"])
+    assert project.table("liability_movements")["opening_run"].unique().item() == 2
     assert project.table("annuity_movements")["opening_run"].unique().item() == 3
-    kept = {
-        file.stem: pl.read_parquet(file).height
-        for file in (project.folder / "history" / STORE).glob("*")
-    }
-    assert kept == {
-        "000001": 8,
-        "000003": 4,
-    }  # A curve, the cash flows, and two sexes' later rates.
-    with pytest.raises(
-        SettingsError, match="mortality_compare_with is 9, but there is no such run"
-    ):
-        project.variant(project.folder, {"mortality_compare_with": 9}, lambda _: False).relation(
-            "stg_settings"
-        )
+    chosen = compared(run.first, tmp_path, compare_with=3)
+    assert chosen.table("liability_movements")["opening_run"].unique().item() == 3
+    with pytest.raises(SettingsError, match="compare_with is 9, but there is no such run"):
+        compared(run.first, tmp_path, compare_with=9).relation("stg_settings")
 
 
-def test_a_run_that_kept_no_state_gives_one_step(run):
-    project = after(run.first, run(changed("a curve")))
-    (project.folder / "history" / "000001" / INDEX).unlink()
-    for found in (steps(project), steps(project, "annuity_movements", sex="male", age=65)):
+def test_history_grows_only_by_what_changed(chain, tmp_path):
+    for number, change in enumerate(["mortality", "mortality", "a curve"], 1):
+        record_run(chain[change], tmp_path, number)
+    kept = {file.stem: pl.read_parquet(file).height for file in (tmp_path / STORE).glob("*")}
+    assert kept == {"000001": 8, "000003": 1}
+
+
+def test_a_run_that_kept_no_state_gives_one_step(chain, tmp_path):
+    project = compared(chain["a curve"], tmp_path, chain["mortality"])
+    (tmp_path / "history" / "000001" / INDEX).unlink()
+    for found in both_steps(project):
         assert list(found) == ["opening", "unsplit", "closing"] and found["unsplit"] < 0

@@ -26,7 +26,9 @@ from tests.quick import slow
 from tests.support import as_series, simulated
 
 TABLES = ("fit_summary", "forecast_rates", "life_expectancy", "annuity_factors", "backtest_errors")
+TABLES += ("annuity_risk",)
 MODELS = {
+    "poisson": {"method": "poisson_lee_carter"},  # The headline, whose refits are the cheapest.
     "lc": {"method": "lee_carter"},
     "acf": {"method": "common_factor"},
     "ensemble": {"method": "ensemble"},
@@ -47,13 +49,16 @@ def assert_same_tables(one, other):
 def test_an_incremental_build_equals_a_full_one(tmp_path, cluster):
     """The full builds also shuffle the rows, and run on other workers."""
     kept = create(tmp_path / "kept", rows(*"ABC"), models=MODELS, paths=100, horizon=5, workers=1)
+    configure(kept, one_year_var=True, headline={"model": "poisson"}, annuity_ages=[65, 80])
     build(kept)
+    assert query(kept, "from annuity_risk").height == 12
 
     edit = (pl.col("population") == "A") & (pl.col("year") == 2000) & (pl.col("sex") == "male")
     data = rows(*"ABD").with_columns(deaths=pl.col("deaths") * pl.when(edit).then(1.1).otherwise(1))
     data.write_csv(kept / "data" / "rows.csv")
     log = build(kept).stdout
     assert "fit_lee_carter: 3 computed, 3 unchanged" in log
+    assert "refit_next_year: 3 computed, 3 unchanged" in log
     assert "fit_common_factor: 2 computed, 1 unchanged" in log
 
     def full(name, **variables):
@@ -72,6 +77,7 @@ def test_an_incremental_build_equals_a_full_one(tmp_path, cluster):
     log = build(kept).stdout
     assert re.findall(r"(fit_\w+): 0 computed", log).count("fit_ensemble") == 1
     assert "fit_lee_carter: 0 computed" not in log
+    assert "refit_next_year: 0 computed" in log
     (kept / "assumptions" / "yield_curves.csv").unlink()
     assert "project_forecasts: 0 computed" in build(kept).stdout
     assert_same_tables(kept, full("dask", dask_address=cluster.scheduler_address))
