@@ -174,17 +174,20 @@ def increases(benefit: Benefit, economy: Economy, valuation_date: date, due: Int
     """
     product, last = benefit.product, due.max(initial=0)
     if product.increase_month is None:
-        months = np.arange(first_payment_month(benefit) + 12, last + 1, 12)
-        times = months + benefit.day_offset
+        first, day_offset = first_payment_month(benefit) + 12, benefit.day_offset
+        months = np.arange(first, last + 1, 12)
     else:  # On the first of that month.
-        months = np.arange((product.increase_month - valuation_date.month) % 12, last + 1, 12)
+        first = (product.increase_month - valuation_date.month) % 12
+        day_offset = -(valuation_date.day - 1) / DAYS_A_MONTH
+        months = np.arange(first, last + 1, 12)
         months = months[months > benefit.start_month]
-        times = months - (valuation_date.day - 1) / DAYS_A_MONTH
-    months, terms = months[times > 0], times[times > 0] / 12
+    months = months[months + day_offset > 0]
     count = np.searchsorted(months, due, side="right")
     if product.index is None:
         return np.asarray((1 + product.escalation) ** np.arange(len(months) + 1))[count]
-    factors = economy.index(product.index).increases(terms, product.floor, product.cap)
+    factors = economy.index(product.index).yearly_increases(
+        (first % 12 + day_offset) / 12, months // 12, product.floor, product.cap
+    )
     return np.append(1, np.cumprod(factors))[count]
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mortality_udfs.actuarial.discounting import TERMS
-from mortality_udfs.arrays import Floats
+from mortality_udfs.actuarial.discounting import LAST_TERM, TERMS
+from mortality_udfs.arrays import Floats, Ints
 from mortality_udfs.errors import NotApplicable
 
 
@@ -29,6 +29,9 @@ class PriceIndex:
 
     spot_rates: Floats
     volatilities: Floats
+    _yearly: dict[object, Floats] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     def level(self, terms: ArrayLike) -> Floats:
         """I(t) = (1 + rate(t))^t."""
@@ -45,6 +48,16 @@ class PriceIndex:
         volatility = np.interp(ends, TERMS, self.volatilities)
         floored = growth if floor is None else 1 + floor + _excess(growth, 1 + floor, volatility)
         return floored if cap is None else floored - _excess(growth, 1 + cap, volatility)
+
+    def yearly_increases(
+        self, first: float, years: Ints, floor: float | None, cap: float | None
+    ) -> Floats:
+        """`increases` at the terms `first` + `years`. A book's benefits share a few such terms."""
+        known = self._yearly.get((first, floor, cap), ())
+        if len(known) <= (last := years.max(initial=0)):
+            terms = first + np.arange(max(last, LAST_TERM) + 1)
+            known = self._yearly[first, floor, cap] = self.increases(terms, floor, cap)
+        return np.asarray(known)[years]
 
 
 def _excess(mean: Floats, limit: float, volatility: Floats) -> Floats:

@@ -75,9 +75,10 @@ def value(cash_flows: Payments, survival: Survival, discount: Floats) -> Floats:
             sum(np.bincount(year, each * weight, years)[:years] for year, weight in knots)
             for each in present_values
         ]
-        return np.tensordot(np.array(weights, chances.dtype), chances, axes=1)
+        totals = np.array(weights, chances.dtype) @ chances.reshape(years, -1)
+        return totals.reshape(len(weights), *chances.shape[1:])
 
-    return _interpolated(survival, cash_flows.alive_months, total)
+    return _interpolated(survival, single_life_knots(cash_flows.alive_months), total)
 
 
 def chance_of_payment(survival: Survival, alive_months: Ints) -> Floats:
@@ -92,22 +93,22 @@ def chance_of_payment(survival: Survival, alive_months: Ints) -> Floats:
             )
         )
 
-    return _interpolated(survival, alive_months, total)
+    return _interpolated(survival, single_life_knots(alive_months), total)
 
 
 def single_life_knots(alive_months: Ints) -> Knots:
     """Survival lies on the line between the whole years before and after."""
-    year, months = np.divmod(alive_months, 12)
-    return [(year, 1 - months / 12), (year + 1, months / 12)]
+    year = alive_months // 12
+    part = (alive_months - 12 * year) / 12
+    return [(year, 1 - part), (year + 1, part)]
 
 
 def _interpolated(
-    survival: Survival, alive_months: Ints, total: Callable[[Floats, Knots], Floats]
+    survival: Survival, knots: Knots, total: Callable[[Floats, Knots], Floats]
 ) -> Floats:
     if isinstance(survival, Reversion):
-        alive = _interpolated(survival.survivor, alive_months, total)
-        return alive - _interpolated(survival.both, alive_months, total)
-    knots = single_life_knots(alive_months)
+        alive = _interpolated(survival.survivor, knots, total)
+        return alive - _interpolated(survival.both, knots, total)
     if isinstance(survival, JointLife):  # The product of two such lines.
         (year, before), (next_year, after) = knots
         whole_years = total(survival.whole_years, [(year, before**2), (next_year, after**2)])

@@ -61,12 +61,11 @@ def value_variance(block: Block, products: Products, discount: Floats) -> float:
     if not block.spouse_amounts.any():
         return float(variance)
 
-    if_spouse_lives = (block.spouse_alive[:, None] * b).reshape(-1, len(factors)).T
-
     def to_spouse(weights: Floats) -> Floats:
         """sum(T b[k] weights[j]), (U, V, j, k), from weights (U, j, n)."""
-        sums = weights.reshape(-1, len(factors)) @ if_spouse_lives
-        return sums.reshape(*weights.shape[:2], -1, len(b)).swapaxes(1, 2)
+        by_year = (weights * factors).reshape(-1, len(factors)) @ block.spouse_payments
+        sums = by_year.reshape(-1, block.spouse_survival.shape[1]) @ block.spouse_survival.T
+        return np.moveaxis(sums.reshape(*weights.shape[:2], len(b), -1), -1, 1)
 
     lives, dead = alive[:, None], 1 - alive[:, None]
     x_if_dead = np.cumsum(lives * a, axis=-1) - lives * received
@@ -90,16 +89,15 @@ def yearly_variance(block: Block, products: Products, years: int) -> Floats:
     a, b = schedule.to_member @ by_year, schedule.to_spouse @ by_year
     part, growth_of_square = _shares_of_year(block, year)
     lost, lost_squared = ((1 - block.alive) * w @ by_year for w in (part, growth_of_square))
-    variance = np.einsum("ujk,jy,ky->uy", products.own, a, a) * (lost_squared - lost**2)
+    squares = products.own.reshape(len(lost), -1) @ (a[:, None] * a).reshape(-1, years)
+    variance = squares * (lost_squared - lost**2)
     if block.spouse_amounts.any():
-        kept, kept_squared = (
-            1 - (1 - block.spouse_alive) * w @ by_year for w in (part, growth_of_square)
-        )
+        kept, kept_squared = (_kept(block, w, year, years) for w in (part, growth_of_square))
 
         def total(sums: Floats, first: Floats, of_spouse: Floats) -> Floats:
             """(U, years): the sum over v, j and k of sums[u, v, j, k] first[j] b[k] of_spouse[v]."""
-            over_spouses = np.tensordot(sums, of_spouse, axes=(1, 0))
-            return np.asarray(np.einsum("ujky,jky->uy", over_spouses, first[:, None] * b))
+            over_spouses = sums.reshape(*sums.shape[:2], -1).mT @ of_spouse
+            return np.asarray((over_spouses * (first[:, None] * b).reshape(-1, years)).sum(axis=1))
 
         crossed, spouses, expected = products.crossed, products.spouses, products.expected_spouses
         variance += lost_squared * (
@@ -107,6 +105,14 @@ def yearly_variance(block: Block, products: Products, years: int) -> Floats:
         )
         variance += lost**2 * (2 * total(crossed, a, kept) - total(expected, b, kept**2))
     return np.asarray(variance.sum(axis=0))
+
+
+def _kept(block: Block, shares: Floats, year: Ints, years: int) -> Floats:
+    """1 less the `shares` (n,) of the payments that each spouse misses in a year, (V, years)."""
+    cells = block.spouse_survival.shape[1] * years
+    on_survival = sum(np.bincount(k * years + year, w * shares, cells) for k, w in block.knots)
+    received = block.spouse_survival @ np.reshape(on_survival, (-1, years))
+    return np.asarray(1 - np.bincount(year, shares, years) + received)
 
 
 def _shares_of_year(block: Block, year: Ints) -> tuple[Floats, Floats]:

@@ -1,15 +1,12 @@
 """A crowd of members in a few arrays: its mean, its variance and its response to survival."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from mortality_udfs.actuarial.value import single_life_knots
 from mortality_udfs.arrays import Floats, Ints
 from mortality_udfs.risk.chance import Products, value_variance, yearly_variance
-from mortality_udfs.risk.schedules import Block, Blocks
-from mortality_udfs.scheme.model_points import mixture
+from mortality_udfs.risk.schedules import Block, Blocks, sparse_rows
 from mortality_udfs.scheme.valuation import Valuation
 
 
@@ -60,33 +57,26 @@ def _add_means(totals: Moments, block: Block, discount: Floats) -> None:
     year = block.valuation.calendar.year_of(schedule.booked_months)
     factors = discount.take(schedule.months, axis=1, mode="clip")
 
-    def times_spouse_payments(amounts: Floats, chances: Floats) -> Floats:
-        """(rows, n), from amounts (rows, columns, J) and chances (columns, n)."""
-        each = (chances[:, None] * schedule.to_spouse).reshape(-1, len(year))
-        return amounts.reshape(len(amounts), -1) @ each
-
     if_alive = block.by_point(block.amounts) @ schedule.to_member
-    reversions = block.by_couple(block.spouse_chance * block.spouse_amounts)
-    if_dead = times_spouse_payments(reversions, block.spouse_alive)
+    reversions = block.by_couple(block.spouse_chance * block.spouse_amounts).swapaxes(1, 2)
+    reversions = reversions.reshape(-1, len(block.spouse_points))
+    if_dead = (reversions @ block.spouse_survival).reshape(len(dead), -1) @ block.spouse_payments.T
     paid = (if_alive * block.alive + if_dead * dead).sum(axis=0)
     totals.values[:] += factors @ paid
     totals.payments[:] += np.bincount(year, paid, len(totals.payments))
 
     # The derivative of each payment in the chance of being alive for it, and from there in survival.
-    knots = single_life_knots(schedule.alive_months)
-    years, lags = totals.payment_gradient.shape[1:]
-    by_curve = [(k * len(factors) + n, w * f) for k, w in knots for n, f in enumerate(factors)]
-    to_values = _sparse(by_curve, years * len(factors))
-    to_payments = _sparse([(k * lags + year - k + 1, w) for k, w in knots], years * lags)
-    for points, derivative in (
-        (block.member_points, if_alive - if_dead),
-        (block.spouse_points, times_spouse_payments(reversions.swapaxes(0, 1), dead)),
-    ):
-        totals.value_gradient[points] += (derivative @ to_values).reshape(len(points), years, -1)
-        totals.payment_gradient[points] += (derivative @ to_payments).reshape(-1, years, lags)
-
-
-def _sparse(entries: list[tuple[Ints, Floats]], width: int) -> Any:
-    """(n, width), from pairs of columns (n,) and weights (n,)."""
-    columns, weights = (np.column_stack(each) for each in zip(*entries, strict=True))
-    return mixture(columns, weights, width)
+    lags = totals.payment_gradient.shape[-1]
+    if_widowed = (dead[:, None] * schedule.to_spouse).reshape(-1, len(year))
+    derivatives = np.vstack([if_alive - if_dead, if_widowed]).T.copy()
+    by_curve = [
+        (k * len(factors) + n, w * f) for k, w in block.knots for n, f in enumerate(factors)
+    ]
+    by_lag = [(k * lags + year - k + 1, w) for k, w in block.knots]
+    for gradient, entries in ((totals.value_gradient, by_curve), (totals.payment_gradient, by_lag)):
+        flat = gradient.reshape(len(gradient), -1)
+        to_columns = sparse_rows(entries, flat.shape[1])
+        of_members, of_spouses = np.split((to_columns.T @ derivatives).T, [len(dead)])
+        flat[block.member_points] += of_members
+        if reversions.any():
+            flat[block.spouse_points] += reversions.T @ of_spouses

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from mortality_udfs.actuarial.cash_flows import CashFlows
-from mortality_udfs.actuarial.value import chance_of_payment
+from mortality_udfs.actuarial.value import Knots, chance_of_payment, single_life_knots
 from mortality_udfs.arrays import Floats, Ints
 from mortality_udfs.scheme.book import MONTHS
 from mortality_udfs.scheme.model_points import MEMBER, SPOUSE, mixture, pairs
@@ -39,7 +39,10 @@ class Schedule:
         """Without the payments that need a life to survive `years`."""
         payments = [each.member for each in flows] + [each.spouse for each in flows]
         keys = [(p.alive_months * MONTHS + p.months) * MONTHS + p.booked_months for p in payments]
-        dates = np.unique(np.concatenate(keys))
+        dates = np.sort(
+            np.concatenate(keys), kind="stable"
+        )  # Quick, since each is nearly in order.
+        dates = dates[np.diff(dates, prepend=-1) > 0]
         dates = dates[dates < 12 * years * MONTHS**2]
         amounts = np.array(
             [
@@ -85,10 +88,20 @@ class Block:
         return chance_of_payment(survival, self.schedule.alive_months)
 
     @cached_property
-    def spouse_alive(self) -> Floats:
-        """(V, n)."""
-        survival = self.valuation.survival[self.spouse_points].T
-        return chance_of_payment(survival, self.schedule.alive_months)
+    def knots(self) -> Knots:
+        return single_life_knots(self.schedule.alive_months)
+
+    @cached_property
+    def spouse_survival(self) -> Floats:
+        """(V, K + 1). Spouses are followed by whole years, which are far fewer than the payments."""
+        return self.valuation.survival[self.spouse_points]
+
+    @cached_property
+    def spouse_payments(self) -> Any:
+        """Sparse (n, J (K + 1)): each payment to a spouse, on the years whose survival it needs."""
+        years, amounts = self.spouse_survival.shape[1], self.schedule.to_spouse
+        entries = [(j * years + k, w * b) for j, b in enumerate(amounts) for k, w in self.knots]
+        return sparse_rows(entries, len(amounts) * years)
 
     @property
     def spouse_chance(self) -> Floats:
@@ -118,6 +131,12 @@ class Block:
         )
 
 
+def sparse_rows(entries: Sequence[tuple[Ints, Floats]], width: int) -> Any:
+    """(n, width), from pairs of columns (n,) and weights (n,)."""
+    columns, weights = (np.column_stack(each) for each in zip(*entries, strict=True))
+    return mixture(columns, weights, width)
+
+
 class Blocks:
     def __init__(self, valuation: Valuation) -> None:
         self._valuation, book = valuation, valuation.book
@@ -136,8 +155,10 @@ class Blocks:
         counts = self._edges[rows + 1] - self._edges[rows]
         row = np.repeat(np.arange(len(rows)), counts)
         held = np.arange(len(row)) + (self._edges[rows] - (np.cumsum(counts) - counts))[row]
-        benefits = np.unique(holdings.benefit[held])
-        members, spouses = np.unique(point[:, MEMBER]), np.unique(point[:, SPOUSE])
+        benefits = np.flatnonzero(np.bincount(holdings.benefit[held]))
+        members, spouses = (
+            np.flatnonzero(np.bincount(point[:, person].ravel())) for person in (MEMBER, SPOUSE)
+        )
         cells = max(len(rows), 10 * len(members) * len(spouses)) * len(benefits) ** 2
         if cells > CELLS_A_BLOCK and len(rows) > 1:
             for half in np.array_split(rows, 2):

@@ -68,7 +68,9 @@ class Basis:
             self.shape(ages).astype(chances.dtype)[..., None] * log_ratios.astype(chances.dtype)
         )
         if self.credibility is None:
-            return np.asarray(chances**ratios)
+            with np.errstate(divide="ignore"):  # A power would take three times as long.
+                hazards = np.log(chances) * ratios
+            return np.asarray(np.exp(hazards, out=hazards))
         return np.where(chances == 0, chances, np.maximum(1 - ratios * (1 - chances), 0))
 
     def influence(self, cells: Experience) -> Floats:

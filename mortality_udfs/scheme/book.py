@@ -10,7 +10,7 @@ import numpy as np
 
 from mortality_udfs.actuarial.cash_flows import Benefit
 from mortality_udfs.actuarial.products import Product
-from mortality_udfs.arrays import Floats, Ints, Mask
+from mortality_udfs.arrays import Floats, Ints, Mask, distinct
 from mortality_udfs.scheme.members import Members, Starts, starts
 
 INSTANT = 1e-6
@@ -72,7 +72,9 @@ def lump_sum_is_to_come(members: Members, products: Sequence[Product]) -> Mask:
 
 
 def make_book(everyone: Members, products: Sequence[Product]) -> Book:
-    lump_sums = everyone.tranches.lump_sum * lump_sum_is_to_come(everyone, products)
+    lump_sums = everyone.tranches.lump_sum
+    if lump_sums.any():
+        lump_sums = lump_sums * lump_sum_is_to_come(everyone, products)
     everyone = replace(everyone, tranches=replace(everyone.tranches, lump_sum=lump_sums))
     members, positions = everyone.keeping(everyone.tranches.pension + lump_sums > 0)
     tranches, start = members.tranches, starts(members, products)
@@ -85,13 +87,11 @@ def make_book(everyone: Members, products: Sequence[Product]) -> Book:
     side = np.sign(tranches.day_offset[row]).astype(np.int64)
     is_dated = ~np.isnan(tranches.start_month[row])
     shape = (2 * MONTHS, len(DAY_OFFSETS), len(products), 2, 2)
-    near, far = (
-        np.ravel_multi_index(
-            (months[row] + MONTHS, day, tranches.product[row], is_dated, is_lump_sum), shape
-        )
-        for day in (ON_THE_DAY + side, ON_THE_DAY + 2 * side)
+    near = np.ravel_multi_index(
+        (months[row] + MONTHS, ON_THE_DAY + side, tranches.product[row], is_dated, is_lump_sum),
+        shape,
     )
-    keys = np.union1d(np.unique(near), np.unique(far))
+    keys, (near, far) = distinct(np.array([near, near + side * np.prod(shape[2:])]))
     terms = np.unravel_index(keys, shape)
     # A date is that of the first payment, so a product in arrears waits no further.
     variants = [(product, replace(product, timing="due")) for product in products]
@@ -103,8 +103,8 @@ def make_book(everyone: Members, products: Sequence[Product]) -> Book:
         member=tranches.member[row],
         amount=amount,
         spouse_amount=np.where(is_lump_sum, 0, amount * tranches.survivor_share[row]),
-        benefit=np.searchsorted(keys, near),
-        far_benefit=np.searchsorted(keys, far),
+        benefit=near,
+        far_benefit=far,
         far_weight=np.abs(tranches.day_offset[row]),
     )
     return Book(members, positions, start, products, benefits, terms[2], holdings)

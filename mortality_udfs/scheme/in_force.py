@@ -1,13 +1,14 @@
 """The pensions that a book still pays after each whole year, summed by benefit, status and sex."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array
 
 from mortality_udfs.actuarial.value import JointLife, Reversion
-from mortality_udfs.arrays import Floats, Ints
+from mortality_udfs.arrays import Floats, Ints, distinct
 from mortality_udfs.reading.members.options import LIVING
 from mortality_udfs.scheme.book import Book
 from mortality_udfs.scheme.model_points import MEMBER, SPOUSE, ModelPoints
@@ -22,6 +23,11 @@ class InForce:
 
     members: Floats
     spouses: Reversion
+
+    def each(self, cells: slice) -> tuple[Floats, Reversion]:
+        spouses, both = self.spouses.survivor, self.spouses.both
+        joint = JointLife(both.whole_years[:, cells], both.across[:, cells])
+        return self.members[:, cells], Reversion(spouses[:, cells], joint)
 
     def total(self, cells: slice) -> tuple[Floats, Reversion]:
         spouses, both = self.spouses.survivor, self.spouses.both
@@ -46,23 +52,24 @@ class Cells:
     def of(cls, book: Book, sex: Ints, points: ModelPoints) -> "Cells":
         """`sex` is each member's position in SEXES."""
         holdings, shape = book.holdings, (len(book.benefits), len(LIVING), len(SEXES))
-        life = book.members.status[holdings.member], sex[holdings.member]
-        near, far = (
-            np.ravel_multi_index((benefit, *life), shape)
-            for benefit in (holdings.benefit, holdings.far_benefit)
-        )
-        occurs = np.zeros(np.prod(shape), bool)
-        occurs[near] = occurs[far] = True
-        number = np.cumsum(occurs) - 1
-        to_members, to_spouses = amounts_by_row(book, number[near], number[far])
+        life = (len(SEXES) * book.members.status + sex)[holdings.member]
+        benefits = np.array([holdings.benefit, holdings.far_benefit])
+        keys, (near, far) = distinct(benefits * (len(LIVING) * len(SEXES)) + life)
+        to_members, to_spouses = amounts_by_row(book, near, far)
         member, spouse, couples = points.couples()
         return cls(
-            keys=np.argwhere(occurs.reshape(shape)),
+            keys=np.column_stack(np.unravel_index(keys, shape)),
             members=to_members @ points.of(MEMBER),
             spouses=to_spouses @ points.of(SPOUSE),
             couples=(to_spouses @ couples).tocsc(),
             couple_points=(member, spouse),
         )
+
+    @property
+    def of_benefits(self) -> list[slice]:
+        """The cells of each benefit in turn."""
+        edges = np.searchsorted(self.keys[:, 0], np.arange(self.keys[-1, 0] + 2))
+        return [slice(*pair) for pair in pairwise(edges.tolist())]
 
     def in_force(self, survival: Floats) -> InForce:
         """From each model point's survival, (L, K + 1)."""
@@ -84,12 +91,16 @@ def amounts_by_row(book: Book, near: Ints, far: Ints) -> tuple[Any, Any]:
     `near` and `far` are the rows of each holding's two benefits.
     """
     holdings = book.holdings
-    shape = max(near.max(), far.max()) + 1, len(book.members)
+    rows = np.column_stack([near, far]).ravel()
+    shares = np.column_stack([1 - holdings.far_weight, holdings.far_weight])
+    starts = 2 * np.searchsorted(holdings.member, np.arange(len(book.members) + 1))
 
     def spread(amounts: Floats) -> Any:
-        moved = amounts * holdings.far_weight
-        stays = csr_array((amounts - moved, (near, holdings.member)), shape)
-        return stays + csr_array((moved, (far, holdings.member)), shape)
+        held = (amounts[:, None] * shares).ravel()
+        by_row = csc_array((held, rows, starts), (rows.max() + 1, len(book.members))).tocsr()
+        by_row.sum_duplicates()
+        by_row.eliminate_zeros()
+        return by_row
 
     chance = book.members.spouse_chance[holdings.member]
     return spread(holdings.amount), spread(holdings.spouse_amount * chance)

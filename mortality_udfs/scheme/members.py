@@ -61,6 +61,8 @@ class Members:
 
     def keeping(self, is_kept: Mask) -> tuple["Members", Ints]:
         """Only some tranches, (N,), and the members who have one. Also those members' positions."""
+        if is_kept.all() and np.bincount(self.tranches.member, minlength=len(self)).all():
+            return self, np.arange(len(self))
         kept = {f.name: getattr(self.tranches, f.name)[is_kept] for f in fields(Tranches)}
         rows = np.flatnonzero(self.total(is_kept.astype(float)))
         kept["member"] = np.searchsorted(rows, kept["member"])
@@ -126,6 +128,10 @@ def read_members(
 
 def exact_ages(births: NDArray[np.datetime64], day: date) -> Floats:
     """Whole years, and the share of the next. One born on 29 February otherwise has 1 March."""
+    # Dates are slow to work with, and a large scheme has each birthday many times.
+    if len(births) > 1 and len(births) > 2 * (days := int(np.ptp(births).astype(int)) + 1):
+        first = births.min()
+        return exact_ages(first + np.arange(days), day)[(births - first).astype(np.int64)]
     month = births.astype("datetime64[M]")
 
     def birthday(age: Any) -> Any:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from mortality_udfs.actuarial.life_table import LAST_AGE
-from mortality_udfs.arrays import Floats, Ints
+from mortality_udfs.arrays import Floats, Ints, distinct
 from mortality_udfs.assumptions.basis import ScenarioMortality
 from mortality_udfs.reading.members.options import LIVING
 from mortality_udfs.scheme.book import MONTHS, Book
@@ -21,7 +21,6 @@ from mortality_udfs.scheme.members import Members
 MEMBER, SPOUSE = 0, 1
 Kind = tuple[str, int]
 """A sex, and a position in LIVING. That is 0 for all, unless the scenario differs by status."""
-_KEY_SHAPE = (2**16, len(LIVING), LAST_AGE + 1, 2 * MONTHS)  # groups, statuses, ages and deferrals
 
 
 @dataclass(frozen=True)
@@ -47,9 +46,9 @@ class ModelPoints:
     def couples(self) -> tuple[Ints, Ints, Any]:
         """The Q pairs of points that occur: the member's, the spouse's, and sparse weights (M, Q)."""
         keys, weights = pairs(self.point, self.weight, len(self.age))
-        distinct = np.unique(keys)
-        member, spouse = np.divmod(distinct, len(self.age))
-        return member, spouse, mixture(np.searchsorted(distinct, keys), weights, len(distinct))
+        found, positions = distinct(keys)
+        member, spouse = np.divmod(found, len(self.age))
+        return member, spouse, mixture(positions, weights, len(found))
 
 
 def pairs(point: Ints, weight: Floats, spouses: int) -> tuple[Ints, Floats]:
@@ -85,19 +84,18 @@ def place_members(
     ages = np.stack([np.floor(exact), np.ceil(exact)], axis=-1)
     above = exact - ages[..., 0]
     deferrals = _deferrals(book, exact, ages, list(scenarios.values()))
-    keys = np.ravel_multi_index(
-        (groups[..., None], status[..., None], ages.astype(np.int64), deferrals + MONTHS),
-        _KEY_SHAPE,
-    )
-    distinct = np.unique(keys)
-    group, status, age, deferral = np.unravel_index(distinct, _KEY_SHAPE)
+    earliest = int(deferrals.min())
+    shape = len(sexes), len(LIVING), LAST_AGE + 1, int(deferrals.max()) - earliest + 1
+    terms = groups[..., None], status[..., None], ages.astype(np.int64), deferrals - earliest
+    found, point = distinct(np.ravel_multi_index(terms, shape))
+    group, status, age, deferral = np.unravel_index(found, shape)
     youngest = int(age.min()) + min(0, *(each.age_rating for each in scenarios.values()))
     return ModelPoints(
         group=group,
         status=status,
         age=age,
-        deferral_months=deferral - MONTHS,
-        point=np.searchsorted(distinct, keys),
+        deferral_months=deferral + earliest,
+        point=point,
         weight=np.stack([1 - above, above], axis=-1),
         years=LAST_AGE + 1 - youngest,
     )

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import reduce
 
 import numpy as np
 
@@ -125,15 +124,18 @@ class Mortality:
             yearly = lives.yearly_survival("cohort", scenario, deferral)
             if basis is not None and scenario.table is not None:
                 yearly = basis.adjust(yearly, lives.attained - scenario.age_rating, ratios)
-            parts.append(weight * survival_from(yearly))
-        survival = reduce(np.add, parts)
-        if np.isnan(survival[-1]).any():
+            parts.append((weight, survival_from(yearly)))
+        years, *shape = parts[0][1].shape
+        survival = np.zeros((points.years + 1, *shape), parts[0][1].dtype)
+        for weight, part in parts:
+            survival[:years] += np.multiply(part, weight, out=part)
+        if np.isnan(survival[years - 1]).any():
             raise NotApplicable(
                 f"Some members or spouses are of ages that have no rates: {scenario.describe_ages()}. "
                 "Give the table more ages, or the scenario a young_base_table."
             )
         survival[0] = 1  # The weights may not quite sum to it in single precision.
-        return np.pad(survival, [(0, points.years + 1 - len(survival)), (0, 0), (0, 0)])
+        return survival
 
 
 def _in_turns(values: Ints, size: int) -> Iterator[Ints]:

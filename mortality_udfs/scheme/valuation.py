@@ -128,10 +128,9 @@ class Valuation:
 
     def liability(self, discount: Floats) -> Floats:
         """(curves,), from monthly discount factors (curves, months)."""
-        edges = np.searchsorted(self.cells.keys[:, 0], np.arange(len(self.flows) + 1))
         total = np.zeros(len(discount))
-        for benefit, flows in enumerate(self.flows):
-            members, spouses = self.in_force.total(slice(edges[benefit], edges[benefit + 1]))
+        for flows, cells in zip(self.flows, self.cells.of_benefits, strict=True):
+            members, spouses = self.in_force.total(cells)
             total += value(flows.member, members, discount)
             if spouses.survivor[0]:
                 total += value(flows.spouse, spouses, discount)
@@ -143,15 +142,18 @@ class Valuation:
         book, months = self.book, 12 * (self.points.years + self.longest_guarantee + 2)
         by_part = np.zeros((len(LIVING), len(SEXES), len(book.products), 2, months))
         by_year, terms = np.zeros((2, months // 12 + 1))
-        for cell, (benefit, status, sex) in enumerate(self.cells.keys.tolist()):
-            flows, part = self.flows[benefit], by_part[status, sex, book.benefit_products[benefit]]
-            members, spouses = self.in_force.total(slice(cell, cell + 1))
-            owed: list[Survival] = [members, spouses] if spouses.survivor[0] else [members]
+        for benefit, cells in enumerate(self.cells.of_benefits):
+            _, status, sex = self.cells.keys[cells].T
+            flows, product = self.flows[benefit], book.benefit_products[benefit]
+            members, spouses = self.in_force.each(cells)
+            owed: list[Survival] = [members, spouses] if spouses.survivor[0].any() else [members]
             for beneficiary, survival in enumerate(owed):
                 payments = flows.spouse if beneficiary else flows.member
                 paid = payments.amounts * chance_of_payment(survival, payments.alive_months).clip(0)
-                year = self.calendar.year_of(payments.booked_months)
-                part[beneficiary] += _totals(payments.months, paid, months)
+                for n, own in enumerate(paid):
+                    by_month = _totals(payments.months, own, months)
+                    by_part[status[n], sex[n], product, beneficiary] += by_month
+                paid, year = paid.sum(axis=0), self.calendar.year_of(payments.booked_months)
                 by_year += _totals(year, paid, len(by_year))
                 terms += _totals(year, paid * payments.months / 12, len(by_year))
         with np.errstate(invalid="ignore"):

@@ -121,7 +121,8 @@ def build_table(
     untidy = body.select(pl.col(columns).str.contains(r"^\s|\s$|^$").any()).row(0)
     trimmed = pl.col(list(compress(columns, untidy))).str.strip_chars()
     body = body.with_columns(trimmed.replace("", None)) if any(untidy) else body
-    filled = pl.any_horizontal(pl.col(columns).is_not_null())
+    if all(body[name].has_nulls() for name in columns):
+        body = body.filter(pl.any_horizontal(pl.col(columns).is_not_null()))
     line, cells = (0, []) if header == NO_HEADER else lines[header]
     headings = dict(zip(columns, cells + [""] * len(columns), strict=False))
     first = position(columns[0]) or 0
@@ -131,7 +132,7 @@ def build_table(
         if any(row)
     )
     above = dict(zip(columns, lines[header - 1][1], strict=False)) if header > 0 else {}
-    table = Table(headings, body.filter(filled), max(line, 1), (), above, separator, sheet)
+    table = Table(headings, body, max(line, 1), (), above, separator, sheet)
     return table.titled(upper)
 
 

@@ -42,7 +42,10 @@ def read_dates(
     source: Source[MemberOptions], rows: pl.DataFrame, columns: list[str]
 ) -> pl.DataFrame:
     """`rows` with the text of `columns` as dates. Each distinct text is read once."""
-    parts = {name: _split(rows, name) for name in columns}
+    for name in columns:
+        if (plain := _iso_dates(rows[name])) is not None:
+            rows = rows.with_columns(plain)
+    parts = {name: _split(rows, name) for name in columns if rows[name].dtype != pl.Date}
     for name, cells in parts.items():
         _refuse_unknown_forms(source, name, cells)
     orders = _orders(source, parts)
@@ -63,6 +66,15 @@ def read_dates(
             )
         rows = rows.with_columns(found.alias(name))
     return rows
+
+
+def _iso_dates(cells: pl.Series) -> pl.Series | None:
+    """The usual case, at a fraction of the cost: every cell is empty or like 1950-12-31."""
+    if (cells.str.len_bytes() != len("1950-12-31")).any():
+        return None
+    days = cells.str.to_date("%Y-%m-%d", strict=False, cache=False)
+    is_ordinary = days.is_between(date(1000, 1, 1), date(NO_END_YEAR - 1, 12, 31))
+    return days if is_ordinary.sum() == cells.count() else None
 
 
 def _split(rows: pl.DataFrame, name: str) -> pl.DataFrame:

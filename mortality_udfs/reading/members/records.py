@@ -94,8 +94,11 @@ def read_records(
     rows = rows.with_columns(pl.col("pension", *pensions) * _payments_a_year(source, headings))
     names = rows["scheme"].drop_nulls().unique()
     sex, spouse_sex = (_sexes(source, rows, name) for name in ("sex", "spouse_sex"))
-    status = _statuses(source, rows, table.headings.get(keys.get("status", "")))
-    last_status = _statuses(source, rows, "last_status", "last_status")
+    rows = rows.with_columns(
+        status=_statuses(source, rows, table.headings.get(keys.get("status", ""))),
+        last_status=_statuses(source, rows, "last_status", "last_status"),
+    )
+    status, last_status = pl.col("status"), pl.col("last_status")
     is_living = status.is_in(LIVING)
     rows = rows.with_columns(
         file=pl.lit(source.place),
@@ -231,6 +234,7 @@ def _numbers(
         ):
             cause = f"column {column_letter(key)} holds a spreadsheet's error. Correct or empty it."
             raise source.error(cause, failed["line"][0])
+    text = [key for key in text if rows[key].cast(float, strict=False).count() < rows[key].count()]
     bare = rows.with_columns(pl.col(text).str.replace_all(CURRENCY, ""))
     shares = [keys["survivor_share"]] if "survivor_share" in keys else []
     return read_numbers(source, replace(table, rows=bare), columns, percentages=shares)
@@ -270,9 +274,9 @@ def _sexes(source: Source[MemberOptions], rows: pl.DataFrame, name: str) -> pl.E
     cause = f"{name} is not female or male. Correct it, or say what the file's codes mean."
     example = {"sex_codes": {fill_in("a code"): choose(["female", "male"])}}
     if name == "spouse_sex":  # Those without a spouse have any mark for none.
-        rows = rows.filter(
-            pl.col("spouse_birth_date").is_not_null() | (pl.col("survivor_share") > 0)
-        )
+        has_spouse = pl.col("spouse_birth_date").is_not_null() | (pl.col("survivor_share") > 0)
+        rows = rows.select(name, "line", has_spouse=has_spouse).filter("has_spouse")
+        rows = rows.group_by(name).agg(pl.col("line").min())
         rows = rows.filter(~pl.col(name).str.contains(r"(?i)^(?:[-.]+|n/?a|null|none)$"))
     return _translated(source, rows, name, read, cause, example)
 
@@ -309,7 +313,7 @@ def _translated(
     example: dict[str, dict[str, str]],
 ) -> pl.Expr:
     """The column `name` in the package's words. The first label that `read` does not know is refused."""
-    labels = rows.drop_nulls(name).group_by(name).agg(pl.col("line").min()).sort("line")
+    labels = rows.group_by(name).agg(pl.col("line").min()).drop_nulls(name).sort("line")
     meanings = {}
     for label, line in labels.iter_rows():
         meanings[label] = read(label)

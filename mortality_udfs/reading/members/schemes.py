@@ -225,22 +225,24 @@ def _default_product(
 
 
 def _unvaluable(members: pl.DataFrame, day: date, products: Collection[str]) -> Iterator[Finding]:
-    living = members.filter(ALIVE & VALUED)
+    living = ALIVE & VALUED
     if not members["is_valued"].any() and members.filter(ALIVE).height:
         message = "Every living member entered after valuation_date. Correct one of the dates."
         yield from flag(members, ALIVE, "error", "impossible_date", message)
     if members["pension"].count():
         message = "A living member's pension is empty. Give the yearly amount, or 0."
-        yield from flag(living, pl.col("pension").is_null(), "error", "bad_pension", message)
+        yield from flag(
+            members, living & pl.col("pension").is_null(), "error", "bad_pension", message
+        )
     message = (
         "product is not in annuity_products. Correct it, or add it to "
         f"assumptions/annuity_products.csv. The choices are: {', '.join(products)}."
     )
     unknown = ~pl.col("product").is_in(list(products))
-    yield from flag(living, unknown, "error", "unknown_product", message)
+    yield from flag(members, living & unknown, "error", "unknown_product", message)
     message = "The member or spouse was born after valuation_date. Correct one of the dates."
     unborn = pl.max_horizontal(BIRTH, "spouse_birth_date") > day
-    yield from flag(living, unborn, "error", "impossible_date", message)
+    yield from flag(members, living & unborn, "error", "impossible_date", message)
 
 
 def _valuation_notes(

@@ -34,8 +34,7 @@ def report_unread(
     """`known` has the keys of the columns that are read, or set to ignore."""
     spouses, benefits = [], []
     for key, heading in table.headings.items():
-        cells = table.rows[key].drop_nulls().head(ROWS_SAMPLED)
-        if key in known or cells.is_empty():
+        if key in known or (cells := table.rows[key].drop_nulls().head(ROWS_SAMPLED)).is_empty():
             continue
         words = _words(heading)
         is_benefit = _BENEFIT.search(words) and not _NAMES_SOMEONE.search(words)
