@@ -1,11 +1,11 @@
-from mortality_udfs.warehouse.nodes import schemes
+from mortality_udfs.warehouse.nodes import scheme_tasks, schemes
 from mortality_udfs.warehouse.runtime import tables
 
 
 def model(dbt, session):
     dbt.config(materialized="kept_table")
     node = tables.node(dbt, session, dbt.ref("mortality", "stg_settings"))
-    inputs = schemes.Inputs(
+    inputs = scheme_tasks.Inputs(
         read_members=dbt.ref("mortality", "read_members"),
         member_exposures=dbt.ref("mortality", "member_exposures"),
         stg_assumptions=dbt.ref("mortality", "stg_assumptions"),

@@ -1,15 +1,17 @@
 """A valued scheme's published tables, as frames."""
 
 from functools import cached_property
+from os import PathLike
 from pathlib import Path
 
 import polars as pl
 
 from mortality_udfs.api.checks import warn_of
-from mortality_udfs.api.folders import ScratchProject
+from mortality_udfs.api.folders import ScratchProject, scratch_project
 from mortality_udfs.api.frames import as_variables
 from mortality_udfs.api.movements import movements
 from mortality_udfs.api.tables import checked_table
+from mortality_udfs.api.what_if import Revaluer
 from mortality_udfs.errors import SettingsError
 from mortality_udfs.warehouse.runtime.in_memory import InMemoryProject
 
@@ -113,6 +115,62 @@ class SchemeResult:
         True
         """
         return checked_table(self._project, "scheme_sensitivities")
+
+    def scheme_what_if(self) -> pl.DataFrame:
+        """Each year's expected payments under other inflation and mortality.
+
+        Examples
+        --------
+        >>> scheme.scheme_what_if()["mortality_multiplier"].unique().sort().to_list()
+        [0.8, 0.9, 1.0, 1.1, 1.2]
+        """
+        return checked_table(self._project, "scheme_what_if")
+
+    def what_if(
+        self,
+        assumptions: str | PathLike[str] | None = None,
+        *,
+        interest: float | None = None,
+        rate_shift: float = 0.0,
+        inflation_shift: float = 0.0,
+        mortality_multiplier: float = 1.0,
+    ) -> pl.DataFrame:
+        """The central liability on other assumptions, without reading the members again.
+
+        The study of past deaths keeps the exposures and amounts that `value_scheme` measured.
+
+        Parameters
+        ----------
+        assumptions
+            A folder of curves, inflation curves, products and scenarios, in place of the result's.
+        interest
+            A flat effective yearly rate, in place of the yield curves.
+        rate_shift, inflation_shift
+            Added to every scenario's own, such as 0.005 for half a point.
+        mortality_multiplier
+            It multiplies every scenario's own.
+
+        Returns
+        -------
+        The `liability` of each `scheme`, `curve` and `scenario`.
+
+        Examples
+        --------
+        >>> today = scheme.scheme_liabilities()["liability"].item()
+        >>> round(scheme.what_if(rate_shift=-0.005)["liability"].item() / today, 2)
+        1.04
+        """
+        folder, curve = None if assumptions is None else scratch_project(assumptions), None
+        if interest is not None:
+            folder, curve = (folder or self._folder).with_interest(interest)
+        changes = {"rate_shift": rate_shift, "inflation_shift": inflation_shift}
+        changes["mortality_multiplier"] = mortality_multiplier
+        found = self._revaluer.liabilities(folder, changes)
+        return found if curve is None else found.filter(curve=curve)
+
+    @cached_property
+    def _revaluer(self) -> Revaluer:
+        return Revaluer(self._project)
 
     def scheme_risk(self) -> pl.DataFrame:
         """The one-year value at risk and its parts, beside the run-off figure and the 20% stress.

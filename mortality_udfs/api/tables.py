@@ -7,6 +7,7 @@ from mortality_udfs.warehouse.runtime.in_memory import InMemoryProject
 
 ORDER = (
     *("scheme", "model", "population", "sex", "factors", "basis", "product", "curve", "scenario"),
+    *("inflation_shift", "mortality_multiplier"),
     *("origin", "horizon", "component", "year", "age", "cohort", "measure", "step_order"),
 )
 """Rows are sorted by those of these columns that a table has."""

@@ -1,9 +1,10 @@
 """What a scheme's rows leave open or contradict, once their products' terms are known."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product as combinations
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -23,11 +24,44 @@ WITHHELD = "scheme_not_valued"
 YOUNGEST_PENSIONER = 50
 
 
+class Fault(NamedTuple):
+    code: str
+    rows: Mask
+    """The tranches that have it."""
+    message: str
+    severity: Severity = "warning"
+
+
 def review_benefits(scheme: Scheme, assumptions: Assumptions) -> Iterator[Finding]:
     """A finding with the code WITHHELD means that the scheme can have no liability."""
-    products, rows = assumptions.products, scheme.tranches
-    names = [product.name for product in products]
+    rows, names = scheme.tranches, [product.name for product in assumptions.products]
     members = read_members(scheme.members.filter("is_valued"), rows, scheme.options, names)
+    is_owed = members.tranches.pension + members.tranches.lump_sum > 0
+    lacks_terms = rows["pension"].is_null() | (
+        ~rows["product"].is_in(names).fill_null(False) & pl.Series(is_owed)
+    )
+    unvalued = Fault(
+        WITHHELD,
+        lacks_terms.to_numpy() & is_owed.any(),
+        "there is no liability, since a member who died or left after valuation_date has no pension "
+        "or no known product. Give both, or use a later valuation_date.",
+    )
+    sexes, reference = scheme.groups["sex"].to_list(), str(scheme.options.reference)
+    for code, mask, message, severity in (
+        unvalued,
+        *find_faults(members, assumptions, sexes, reference),
+    ):
+        if mask.any():
+            yield from flag(
+                rows, pl.lit(pl.Series(mask)), severity, code, f"{scheme.name}: {message}"
+            )
+
+
+def find_faults(
+    members: Members, assumptions: Assumptions, sexes: Sequence[str], reference: str
+) -> Iterator[Fault]:
+    """`sexes` has the sex of each risk group, and `reference` names the population."""
+    products = assumptions.products
     tranches, start = members.tranches, starts(members, products)
     age = members.age[tranches.member]
     is_owed = tranches.pension + tranches.lump_sum > 0
@@ -37,28 +71,14 @@ def review_benefits(scheme: Scheme, assumptions: Assumptions) -> Iterator[Findin
         for statuses in (["deferred"], ["pensioner"], IN_PAYMENT)
     )
 
-    def found(
-        code: str, mask: Mask, message: str, severity: Severity = "warning"
-    ) -> Iterator[Finding]:
-        return flag(rows, pl.lit(pl.Series(mask)), severity, code, f"{scheme.name}: {message}")
-
     lacks_start = is_owed & is_deferred & is_paid_today & ~is_dated & np.isnan(start.age)
-    yield from found(
+    yield Fault(
         WITHHELD,
         lacks_start,
         "there is no liability, since a deferred member has no age at which the pension starts. "
         "Give the row a retirement_age or a pension_start, or its product a start_age.",
     )
-    lacks_terms = rows["pension"].is_null() | (
-        ~rows["product"].is_in(names).fill_null(False) & pl.Series(is_owed)
-    )
-    yield from found(
-        WITHHELD,
-        lacks_terms.to_numpy() & is_owed.any(),
-        "there is no liability, since a member who died or left after valuation_date has no pension "
-        "or no known product. Give both, or use a later valuation_date.",
-    )
-    yield from found(
+    yield Fault(
         "young_member_paid",
         is_owed & is_paid_today & ~in_payment & ~is_deferred & (age < YOUNGEST_PENSIONER),
         f"a member under {YOUNGEST_PENSIONER} is valued as paid from today. If so, make the status "
@@ -68,14 +88,14 @@ def review_benefits(scheme: Scheme, assumptions: Assumptions) -> Iterator[Findin
     runs_from_today = is_owed & is_paid_today & ~is_dated & ~is_deferred
     remedy = "Give the date of the first payment in pension_start."
     is_limited = np.array([bool(p.guarantee_months or p.term_months) for p in products])
-    yield from found(
+    yield Fault(
         "no_pension_start",
         runs_from_today & is_limited[tranches.product],
         f"a guarantee or term is valued as if the pension began on valuation_date. {remedy}",
     )
     used = {row.base_table for scenario in assumptions.scenarios for row in scenario.rows}
     has_select = any(table.select_years and table.name in used for table in assumptions.base_tables)
-    yield from found(
+    yield Fault(
         "no_pension_start",
         runs_from_today & has_select,
         f"a select table treats a member in payment as newly selected. {remedy}",
@@ -83,9 +103,9 @@ def review_benefits(scheme: Scheme, assumptions: Assumptions) -> Iterator[Findin
 
     for scenario in assumptions.scenarios:
         for table, is_too_young in _below_tables(
-            scheme, assumptions, scenario, members, ~is_paid_today
+            members, assumptions, scenario, sexes, reference, ~is_paid_today
         ):
-            yield from found(
+            yield Fault(
                 "below_base_table",
                 is_owed & is_too_young,
                 f"the scenario '{scenario.name}' has no liability, since a member or spouse is below "
@@ -116,30 +136,33 @@ def review_benefits(scheme: Scheme, assumptions: Assumptions) -> Iterator[Findin
             "Correct the date or the product, or mark the member as left.",
         ),
     ):
-        yield from found("status_contradicts_product", is_owed & mask, message)
+        yield Fault("status_contradicts_product", is_owed & mask, message)
 
     is_past = (tranches.lump_sum > 0) & ~lump_sum_is_to_come(members, products)
     message = "a lump sum is taken as paid, since the pension has started."
-    yield from found("lump_sum_paid", is_past & (in_payment | is_dated), message, "info")
+    yield Fault("lump_sum_paid", is_past & (in_payment | is_dated), message, "info")
     message += " If it has not, make the status deferred, or give a pension_start."
-    yield from found("lump_sum_paid", is_past & ~in_payment & ~is_dated, message)
+    yield Fault("lump_sum_paid", is_past & ~in_payment & ~is_dated, message)
 
 
 def _below_tables(
-    scheme: Scheme, assumptions: Assumptions, scenario: Scenario, members: Members, waits: Mask
+    members: Members,
+    assumptions: Assumptions,
+    scenario: Scenario,
+    of_groups: Sequence[str],
+    reference: str,
+    waits: Mask,
 ) -> Iterator[tuple[str, Mask]]:
     """Each table's name, with the tranches whose member or spouse is too young for it, (N,)."""
     if not scenario.table_names or not len(members):
         return
-    sexes = scheme.groups["sex"].to_numpy()[np.column_stack([members.group, members.spouse_group])]
+    sexes = np.array(of_groups)[np.column_stack([members.group, members.spouse_group])]
     ages, status = np.column_stack([members.age, members.spouse_age]), both_statuses(members)
     is_deferred = members.total((~waits).astype(float)) == 0
     found: dict[str, Mask] = {}
-    for sex, number in combinations(set(scheme.groups["sex"]), np.unique(status).tolist()):
+    for sex, number in combinations(set(of_groups), np.unique(status).tolist()):
         with suppress(NotApplicable):  # The valuation reports that.
-            rule = assumptions.mortality(
-                scenario, str(scheme.options.reference), sex, LIVING[number]
-            )
+            rule = assumptions.mortality(scenario, reference, sex, LIVING[number])
             is_kind = (sexes == sex) & (status == number)
             for table, phase in (
                 (rule.table, ~is_deferred),

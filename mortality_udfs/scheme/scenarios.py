@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mortality_udfs.assumptions.basis import Scenario, ScenarioMortality
+from mortality_udfs.assumptions.basis import Assumptions, Scenario, ScenarioMortality
 from mortality_udfs.errors import NotApplicable
 from mortality_udfs.forecast.fit import Forecaster
 from mortality_udfs.reading.members.options import LIVING
@@ -46,6 +46,19 @@ class Scheme:
     forecasters: Mapping[str, Mapping[str, Forecaster]]
     headline_model: str
     _studies: dict[tuple[str, bool], Study] = field(default_factory=dict)
+
+    def on(self, assumptions: Assumptions, expected: Scenario | None, book: Book) -> "Scheme":
+        """On other assumptions. A fitted basis stands, unless it rests on tables that changed."""
+        before, studies = self.study, {}
+        tables = [(each.base_tables, each.scales) for each in (before.assumptions, assumptions)]
+        is_same = before.expected == expected and tables[0] == tables[1]
+        for key, study in self._studies.items():
+            if study.expected is None or is_same:
+                studies[key] = replace(study, assumptions=assumptions)
+                if "fit" in vars(study):
+                    vars(studies[key])["fit"] = study.fit
+        study = replace(before, assumptions=assumptions, expected=expected)
+        return replace(self, study=study, book=book, _studies=studies)
 
     def study_for(self, model: str, on_table: bool) -> Study:
         """Years after the nation's data are the model's forecast, so each model has its own study."""

@@ -1,6 +1,6 @@
 """The figures that a scheme's accounts disclose: life expectancy, sensitivities and a single rate."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -86,22 +86,20 @@ def one_year_longer(valuation: Valuation) -> dict[str, float]:
 
 
 def sensitivities(
-    valuation: Valuation, assumptions: Assumptions, scenario: Scenario
+    by_inflation: Mapping[float, Valuation], assumptions: Assumptions, scenario: Scenario
 ) -> Iterator[dict[str, Any]]:
     """Each is the central liability of the scenario with one thing changed."""
+    valuation = by_inflation[0.0]
     discount, by_month = assumptions.discount_factors(scenario), valuation.expected.by_month
     central = present_value(by_month, discount)
     found: dict[str, Floats] = {}
     for name, shift in SHIFTS.items():
         shifted = replace(scenario, rate_shift=scenario.rate_shift + shift)
         found[f"discount_{name}"] = present_value(by_month, assumptions.discount_factors(shifted))
-    is_linked = any(b.product.index or b.product.revaluation_index for b in valuation.book.benefits)
     for name, shift in SHIFTS.items():
-        economy = assumptions.economy(
-            replace(scenario, inflation_shift=scenario.inflation_shift + shift)
-        )
+        is_linked = shift in by_inflation
         found[f"inflation_{name}"] = (
-            valuation.with_economy(economy).liability(discount) if is_linked else central
+            by_inflation[shift].liability(discount) if is_linked else central
         )
     multipliers: dict[str, float] = {}
     with suppress(NotApplicable):

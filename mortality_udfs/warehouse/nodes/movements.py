@@ -18,7 +18,7 @@ from mortality_udfs.movements.annuities import Factors, Run, annuity_movements
 from mortality_udfs.movements.schemes import Cohort, Comparison
 from mortality_udfs.movements.state import State, assumption_entries, rates_entry
 from mortality_udfs.scheme.members import read_members
-from mortality_udfs.warehouse.nodes import schemes
+from mortality_udfs.warehouse.nodes import scheme_tasks, schemes
 from mortality_udfs.warehouse.nodes.assumptions import read_state
 from mortality_udfs.warehouse.nodes.variables import earlier_runs
 from mortality_udfs.warehouse.publishing.states import EarlierRuns, from_rows, state_rows
@@ -49,7 +49,7 @@ Priced = tuple[int, Factors]
 
 
 def explain_movements(
-    node: Node, inputs: schemes.Inputs, price_annuities: Any, value_schemes: Any
+    node: Node, inputs: scheme_tasks.Inputs, price_annuities: Any, value_schemes: Any
 ) -> Any:
     """A series' row has its state, and each row has the steps of its series or scheme."""
     openings: dict[str, int | None] = {}
@@ -70,7 +70,7 @@ def explain_movements(
 
 
 def _jobs(
-    node: Node, inputs: schemes.Inputs, price_annuities: Any, value_schemes: Any
+    node: Node, inputs: scheme_tasks.Inputs, price_annuities: Any, value_schemes: Any
 ) -> Iterator[tuple[int | None, Job]]:
     assumptions, runs = read_state(inputs.stg_assumptions), earlier_runs(node.settings)
     state = cache(runs.state)
@@ -159,10 +159,10 @@ def _annuity_rows(
 
 
 def _scheme_jobs(
-    node: Node, inputs: schemes.Inputs, value_schemes: Any, runs: EarlierRuns, opening: Any
+    node: Node, inputs: scheme_tasks.Inputs, value_schemes: Any, runs: EarlierRuns, opening: Any
 ) -> Iterator[tuple[int | None, Job]]:
     dates = runs.scheme_dates()
-    for identity, task in schemes.tasks(node, inputs, dates.keys()):
+    for identity, task in scheme_tasks.tasks(node, inputs, dates.keys()):
         name, day = task.name, task.study.valuation_date
         run, is_own = runs.opening(dates[name].get, day), f"scheme = {literal(name)}"
         valued = value_schemes.filter(is_own)
@@ -188,7 +188,7 @@ def _scheme_jobs(
         yield run, Job(fingerprint(identity, used), rows)
 
 
-def _cohort(relation: Any, task: schemes.Task, start: date) -> Cohort | None:
+def _cohort(relation: Any, task: scheme_tasks.Task, start: date) -> Cohort | None:
     """None if the file lacks the dead, or their pensions cannot be trusted."""
     [(has_amounts,)] = relation.select("has_amounts").fetchall()
     rows = relation.select("unnest(members, recursive := true)").select("* exclude (member)").pl()
@@ -204,7 +204,7 @@ def _cohort(relation: Any, task: schemes.Task, start: date) -> Cohort | None:
 
 
 def _scheme_rows(
-    task: schemes.Task,
+    task: scheme_tasks.Task,
     opening: State,
     now: State,
     liabilities: Sequence[Mapping[tuple[str, str], float]],

@@ -15,7 +15,7 @@ from mortality_udfs.risk.one_year import OneYear
 from mortality_udfs.risk.schemes import SchemeRisk, scheme_risk
 from mortality_udfs.scheme.scenarios import Valued
 from mortality_udfs.settings import Settings
-from mortality_udfs.warehouse.nodes import schemes
+from mortality_udfs.warehouse.nodes import scheme_tasks
 from mortality_udfs.warehouse.nodes.assumptions import read_state
 from mortality_udfs.warehouse.nodes.refits import StoredRefits, read_refits
 from mortality_udfs.warehouse.quoting import literal
@@ -56,11 +56,11 @@ def _annuity_rows(
         yield refits.fit.key | vars(risk) | {"ages": risk.ages.tolist()}
 
 
-def measure_scheme_risk(node: Node, refits: Any, inputs: schemes.Inputs) -> Any:
+def measure_scheme_risk(node: Node, refits: Any, inputs: scheme_tasks.Inputs) -> Any:
     """A row for each scheme, curve and scenario, or one with a `reason` for a scenario."""
 
     def jobs() -> Iterator[Job]:
-        for identity, task in schemes.tasks(node, inputs):
+        for identity, task in scheme_tasks.tasks(node, inputs):
             is_reference = f"population = {literal(str(task.study.options.reference))}"
             found = {
                 (each.fit.model, each.fit.sex): each
@@ -73,7 +73,7 @@ def measure_scheme_risk(node: Node, refits: Any, inputs: schemes.Inputs) -> Any:
 
 
 def _scheme_rows(
-    task: schemes.Task, refits: Mapping[tuple[str, str], StoredRefits]
+    task: scheme_tasks.Task, refits: Mapping[tuple[str, str], StoredRefits]
 ) -> Iterator[Row]:
     scheme, seed = task.scheme(), task.settings.seed
     if task.is_withheld or not scheme.book.benefits:

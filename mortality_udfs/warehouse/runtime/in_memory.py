@@ -18,7 +18,9 @@ import pyarrow as pa
 from mortality_udfs.errors import FitError, InputError, SettingsError, suggest
 from mortality_udfs.warehouse.nodes.sources import SOURCES, Tables
 from mortality_udfs.warehouse.quoting import identifier, literal
+from mortality_udfs.warehouse.runtime import tables
 from mortality_udfs.warehouse.runtime.dbt_context import without_dbt
+from mortality_udfs.warehouse.runtime.jobs import Node
 from mortality_udfs.warehouse.runtime.package import package
 from mortality_udfs.warehouse.runtime.templates import Renderer
 
@@ -63,6 +65,13 @@ class InMemoryProject:
     def relation(self, name: str) -> duckdb.DuckDBPyRelation:
         """The rows of a model, which is built first if need be."""
         return self.connection.sql(f"from {self._ref('mortality', name)}")
+
+    def node(self, name: str) -> Node:
+        """What the Python model `name` is given to work with."""
+        this = SimpleNamespace(database="memory", schema=self._schema, identifier=name)
+        return tables.node(
+            SimpleNamespace(this=this), self.connection, self.relation("stg_settings")
+        )
 
     def table(self, name: str) -> pl.DataFrame:
         """A model as a frame, with its columns in the order of its contract."""
