@@ -6,7 +6,7 @@ import pytest
 
 from mortality_udfs import methods
 from tests.once import made_once
-from tests.projects import build, create, denmark_rows
+from tests.projects import build, compute, create, denmark_rows
 
 if "PYTEST_XDIST_WORKER" in os.environ:
     # pytest's workers already fill the cores. Tests of the pool set mortality_workers.
@@ -21,6 +21,20 @@ def built_once(tmp_path_factory):
         def make(folder):
             prepare(folder)
             (folder / "build.log").write_text(build(folder).stdout)
+
+        return made_once(tmp_path_factory, name, make)
+
+    return get
+
+
+@pytest.fixture(scope="session")
+def computed_once(tmp_path_factory):
+    """Like `built_once`, without dbt: for tests that only check numbers."""
+
+    def get(name, prepare):
+        def make(folder):
+            prepare(folder)
+            compute(folder)
 
         return made_once(tmp_path_factory, name, make)
 

@@ -10,6 +10,10 @@ import polars as pl
 import yaml
 
 from mortality_udfs.cli.project import create_project
+from mortality_udfs.warehouse.functions.sql_macros import create_macros
+from mortality_udfs.warehouse.quoting import literal
+from mortality_udfs.warehouse.runtime.in_memory import InMemoryProject
+from mortality_udfs.warehouse.runtime.package import package
 from tests.quick import slow
 from tests.support import ROOT, as_series
 
@@ -48,6 +52,23 @@ def build(folder, *flags, **how):
 @slow
 def dbt(*arguments, **how):
     return run("dbt", *arguments, **how)
+
+
+@slow
+def compute(folder):
+    """A build's tables, tests and macros without dbt, for `query`. It keeps no history."""
+    variables = yaml.safe_load((folder / "dbt_project.yml").read_text())["vars"]
+    project, file = InMemoryProject(folder, variables), folder / "output" / "mortality.duckdb"
+    tables = {n: project.relation(n) for n in package().models if package().is_published(n)}
+    assert [test for name in tables for test in project.failed_tests(name)] == []
+    file.parent.mkdir()
+    with project.connection as connection:
+        connection.execute(f"attach {literal(file)} as published")
+        for name, rows in tables.items():
+            connection.execute(f"create table published.{name} as {rows.sql_query()}")
+    with duckdb.connect(file) as published:
+        create_macros(published)
+    return folder
 
 
 def query(folder, sql, *parameters):

@@ -1,4 +1,4 @@
-"""One build, with the default models, of populations that are each awkward in their own way."""
+"""One project, with the default models, of populations that are each awkward in their own way."""
 
 from dataclasses import replace
 
@@ -49,11 +49,11 @@ def populations(sex):
 
 
 @pytest.fixture(scope="module")
-def awkward(built_once):
+def awkward(computed_once):
     lone, dead = simulated(population="lone"), simulated(population="no deaths")
     odd = tidy(lone, simulated(population="brief", years=14), replace(dead, deaths=dead.deaths * 0))
     rows = pl.concat([*populations("female"), *populations("male"), odd], how="diagonal_relaxed")
-    return built_once("awkward", lambda folder: create(folder, rows, paths=100, horizon=15))
+    return computed_once("awkward", lambda folder: create(folder, rows, paths=100, horizon=15))
 
 
 @pytest.mark.parametrize("population", FORECAST)
@@ -83,7 +83,7 @@ def test_pensioners_have_no_life_expectancy_at_birth(awkward):
     assert query(awkward, ages)["age"].to_list() == [55, 65]
 
 
-def test_what_is_not_fitted_has_a_reason_and_raises_a_warning(awkward):
+def test_what_is_not_fitted_has_a_reason(awkward):
     unfitted = "select population, status, count(reason) from fit_summary where status != 'ok' group by all"
     assert sorted(query(awkward, unfitted).rows()) == [
         ("brief", "skipped", 1),
@@ -92,15 +92,15 @@ def test_what_is_not_fitted_has_a_reason_and_raises_a_warning(awkward):
         ("periods", "skipped", 2),
         ("short", "skipped", 12),
     ]
-    assert "Warning in test every_fit_succeeded" in (awkward / "build.log").read_text()
     too_short = "select distinct status, reason from backtest_summary where population = 'periods'"
     assert query(awkward, too_short).rows() == [
         ("skipped", "A backtest needs more than 10 years of data.")
     ]
 
 
-def test_too_little_data_alone_still_gives_observed_life_tables(tmp_path):
-    build(create(tmp_path, tidy(simulated(years=3)), workers=1))
+def test_too_little_data_alone_warns_and_gives_observed_life_tables(tmp_path):
+    log = build(create(tmp_path, tidy(simulated(years=3)), workers=1)).stdout
+    assert "Warning in test every_fit_succeeded" in log
     assert query(tmp_path, "select model, count(*) from life_tables group by 1").rows() == [
         ("observed", 363)
     ]

@@ -1,4 +1,4 @@
-"""Printed annuity values, life expectancies and cohort rates, through `mortality build`."""
+"""Printed annuity values, life expectancies and cohort rates, from the publishers' files."""
 
 import shutil
 
@@ -76,9 +76,9 @@ def prepare(folder):
 
 
 @pytest.fixture(scope="module")
-def built(built_once):
+def built(computed_once):
     outside("standard_tables")
-    return built_once("standard_tables", prepare)
+    return computed_once("standard_tables", prepare)
 
 
 @pytest.fixture(scope="module")
