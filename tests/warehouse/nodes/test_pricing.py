@@ -1,8 +1,7 @@
-"""Prices through `mortality build`, read from the published file."""
+"""Prices, read from the published tables and macros."""
 
 import contextlib
 import re
-import shutil
 
 import polars as pl
 import pytest
@@ -15,38 +14,42 @@ from tests.actuarial.helpers import (
     table_rows,
     write_files,
 )
-from tests.projects import build, create, denmark_rows, query
+from tests.projects import build, compute, create, denmark_rows, query
 from tests.support import ROOT, outside
 
 MANUAL = (ROOT / "docs" / "annuities.md").read_text(encoding="utf-8")
 DOCUMENTED_FILES = dict(re.findall(r"### (\w+)\.csv\n\n```csv\n(.*?)```", MANUAL, re.DOTALL))
-LIABILITY, CASH_FLOWS, STRESS, OWN_MODEL = re.findall(r"```sql\n(.*?)```", MANUAL, re.DOTALL)
+LIABILITY, CASH_FLOWS, OWN_MODEL = re.findall(r"```sql\n(.*?)```", MANUAL, re.DOTALL)
 QUICK = {"paths": 100, "workers": 1, "backtest": False}
 
 
+def create_denmark(folder):
+    models = {"lc": {"method": "lee_carter", "min_age": 20}}
+    create(folder, denmark_rows(), models=models, annuity_ages=[20, 30, 55, 65, 80], **QUICK)
+
+
 @pytest.fixture(scope="module")
-def denmark(built_once):
+def denmark(computed_once):
     """Priced on R's table, and on Makeham's for females only."""
 
     def prepare(folder):
-        models = {"lc": {"method": "lee_carter", "min_age": 20}}
-        create(folder, denmark_rows(), models=models, annuity_ages=[20, 30, 55, 65, 80], **QUICK)
+        create_denmark(folder)
         _, files = reference_annuities()
         files["scenarios"] += "makeham,1,0,makeham\n"
         textbook = TABLES + table_rows(makeham(range(20, 131)), 20, "makeham")
         write_files(folder / "assumptions", base_tables_makeham=textbook, **files)
 
-    return built_once("reference_annuities", prepare)
+    return computed_once("reference_annuities", prepare)
 
 
 @pytest.fixture(scope="module")
-def repriced(built_once, denmark):
-    """A copy, built again on the manual's assumptions and with the manual's model."""
+def repriced(built_once):
+    """Fitted with no assumptions, then built on the manual's, and with the manual's model."""
 
     def prepare(folder):
-        shutil.copytree(denmark, folder, symlinks=True, dirs_exist_ok=True)
-        shutil.rmtree(folder / "assumptions")
-        (folder / "build.log").unlink()
+        create_denmark(folder)
+        fitted = build(folder, "--select", "+fit_lee_carter", check=False)
+        assert fitted.returncode == 3  # It passed, but a partial build is not published.
         write_files(folder / "assumptions", **DOCUMENTED_FILES)
         (folder / "models").mkdir()
         config = "{{ config(materialized='table', tags=['published']) }}\n"
@@ -124,7 +127,6 @@ def test_the_manuals_queries_value_a_scheme(repriced, tmp_path):
     (tmp_path / "members.csv").write_text("member,sex,age,pension\na,male,65,100\nb,female,80,50\n")
     with contextlib.chdir(tmp_path):
         liability, flows = query(repriced, LIABILITY), query(repriced, CASH_FLOWS)
-        cost = query(repriced, STRESS).item()
     totals = query(
         repriced,
         """select product || curve || scenario, sum(annuity_factor * if(age = 65, 100, 50))
@@ -133,7 +135,8 @@ def test_the_manuals_queries_value_a_scheme(repriced, tmp_path):
         group by all""",
     )
     expected = dict(totals.rows())
-    assert liability.row(0) == pytest.approx((2, expected["life_dueflat_3base"]), rel=1e-12)
+    members, value, cost = liability.row(0)
+    assert (members, value) == pytest.approx((2, expected["life_dueflat_3base"]), rel=1e-12)
     assert flows["present_value"].sum() == pytest.approx(
         expected["pensiongovernmentbase"], rel=1e-12
     )
@@ -169,7 +172,7 @@ def test_malaysias_five_year_groups_are_priced_on_a_yield_curve(tmp_path):
         **QUICK,
     )
     write_files(project / "assumptions", yield_curves=DOCUMENTED_FILES["yield_curves"])
-    build(project)
+    compute(project)
     prices = query(
         project,
         """from annuity_factors where basis = 'cohort' and curve = 'government'

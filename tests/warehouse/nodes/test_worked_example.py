@@ -38,12 +38,17 @@ def followed(tmp_path_factory):
 
 
 def test_the_page_shows_what_the_commands_give(followed):
-    folder, (comparison, sensitivity, liability) = followed
+    _, (comparison, sensitivity, liability) = followed
     assert_frame_equal(*comparison, abs_tol=0.011)
     assert_frame_equal(*sensitivity, rel_tol=0.005)
     assert_frame_equal(*liability)
-    exported = pl.read_csv(folder / "basis" / "assumptions" / "ours.csv")
-    assert exported["scale"].unique().to_list() == ["ensemble"]
+
+
+def test_the_forecast_is_exported_as_a_scale(followed, tmp_path):
+    file, project = tmp_path / "ours.csv", followed[0] / "basis"
+    flags = "--project-dir", project, "--model", "ensemble", "--scale"
+    run("mortality", "export", "improvement_rates", file, *flags)
+    assert pl.read_csv(file)["scale"].unique().to_list() == ["ensemble"]
 
 
 def test_the_prescribed_values_are_the_printed_ones(followed):
@@ -55,4 +60,4 @@ def test_the_prescribed_values_are_the_printed_ones(followed):
 
 def test_a_higher_long_term_rate_costs_more(followed):
     factors = followed[1][1][0].filter(pl.col("model") != "ensemble")["annuity_factor"]
-    assert (factors.diff().drop_nulls() > 0).to_list() == [True, True]
+    assert (factors.diff().drop_nulls() > 0).to_list() == [True]
