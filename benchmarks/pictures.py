@@ -24,6 +24,7 @@ from mortality_udfs.dashboard.report import write_report
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
 DASHBOARD_HEIGHTS = {"Overview": 900, "Scheme": 1030, "Drivers": 975}
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+LOOPBACK_ONLY = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 SERVE = """
 import pathlib, sys
 from mortality_udfs.dashboard import serve
@@ -41,7 +42,9 @@ def find_chromium() -> str | None:
 def headless_browser() -> Iterator[Browser]:
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
+        yield playwright.chromium.launch(
+            executable_path=find_chromium(), args=QUIET + LOOPBACK_ONLY
+        )
 
 
 @contextmanager

@@ -35,8 +35,13 @@ with findings as (
         population,
         sex,
         min(year) as year,
-        population || ' (' || sex || '): ' || count(*) || ' observed years have no life table. ' || no_closure
-            as message
+        concat(
+            population, ' (', sex, '): there is no observed life table for ',
+            array_to_string(list(year order by year)[:5], ', '),
+            if(count(*) > 5, concat(' and ', count(*) - 5, ' more, up to ', max(year)), ''), '. ', no_closure,
+            ' That leaves a gap in past life expectancy. To fill it, mend those ages in the data, ',
+            'or keep cells that were set aside with mortality_accept.'
+        ) as message
     from {{ ref('mortality', 'observe_life_tables') }}
     where no_closure is not null
     group by population, sex, no_closure

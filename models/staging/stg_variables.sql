@@ -2,7 +2,8 @@
 {% for name in [
     'input', 'files', 'models', 'horizon', 'paths', 'seed', 'groups', 'year_weights', 'backtest',
     'valuation_year', 'annuity_ages', 'workers', 'dask_address', 'enabled', 'publish_target',
-    'suspect_data', 'accept', 'members', 'schemes', 'headline', 'one_year_var', 'compare_with'
+    'suspect_data', 'accept', 'members', 'schemes', 'headline', 'one_year_var', 'compare_with',
+    'currency'
 ] %}
     {% do given.update({'mortality_' ~ name: var('mortality_' ~ name, none)}) %}
 {% endfor %}

@@ -116,7 +116,7 @@ def check(
         print(line)
 
 
-@app.command()
+@app.command(context_settings={"ignore_unknown_options": True})  # SQL may start with a -- comment.
 def query(
     sql: str,
     project_dir: ProjectDir = Path(),
@@ -130,6 +130,8 @@ def query(
     from mortality_udfs.cli.exporting import write_csv
     from mortality_udfs.warehouse.publishing.published import open_published
 
+    if sql.startswith("-") and "\n" not in sql:
+        raise typer.BadParameter(f"{sql} is no option of this command, and holds no SQL.")
     with open_published(_published(project_dir, target)) as published:
         try:
             if (result := published.sql(sql)) is None:

@@ -17,9 +17,8 @@ from mortality_udfs.cli.scales import as_scale
 from mortality_udfs.errors import MortalityError, suggest
 from mortality_udfs.warehouse.publishing import atomic
 from mortality_udfs.warehouse.publishing.published import latest_run, open_published, table_names
-from mortality_udfs.warehouse.quoting import identifier, literal
+from mortality_udfs.warehouse.quoting import FORMULA, identifier, literal, spreadsheet_text
 
-FORMULA = re.compile(r"[\t\r]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")  # Full-width signs too.
 NUMBER = re.compile(r"u?(tiny|small|big|huge)?int(eger)?|float|double|decimal")
 SERIES_COLUMNS = ("scheme", "model", "population", "sex", "basis", "scenario")
 WIDE_VALUES = ("death_rate", "improvement", "life_expectancy")
@@ -81,10 +80,10 @@ def write_csv(relation: duckdb.DuckDBPyRelation, stream: TextIO) -> None:
     is_text = [not NUMBER.fullmatch(kind.id) for kind in relation.types]
     # Only with \r in its line ending does the csv module quote a label that holds one.
     writer = csv.writer(_UnixLines(stream), lineterminator="\r\n")
-    writer.writerow(map(_escape_formula, relation.columns))
+    writer.writerow(map(spreadsheet_text, relation.columns))
     for row in _rows(relation, as_text=[True] * len(is_text)):
         writer.writerow(
-            _escape_formula(cell) if text and cell else cell
+            spreadsheet_text(cell) if text and cell else cell
             for cell, text in zip(row, is_text, strict=True)
         )
 
@@ -95,10 +94,6 @@ class _UnixLines:
 
     def write(self, line: str) -> None:
         self.stream.write(line.removesuffix("\r\n") + "\n")
-
-
-def _escape_formula(text: str) -> str:
-    return f"'{text}" if FORMULA.match(text) else text
 
 
 def _rows(relation: duckdb.DuckDBPyRelation, as_text: list[bool]) -> Iterator[tuple[Any, ...]]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from mortality_udfs.dashboard.words import changes_mortality
 from mortality_udfs.warehouse.publishing.published import headline_choice
 
 SHOWN_SERIES = 12
@@ -27,13 +28,7 @@ DATED_CURVES = (
 
 # A build of release 0.1 or 0.2 names no headline but its model. The orderings choose for it.
 HEADLINES = f"""
-with expectancy as (
-    select *, printf('%.1f (%.1f-%.1f)', life_expectancy, lower_80, upper_80) as shown
-    from life_expectancy
-    where model = $model and basis = 'period'
-    qualify year = min(year) over (partition by population, sex)
-),
-annuities as (
+with annuities as (
     select *, printf('%.2f (%.2f-%.2f)', annuity_factor, lower_80, upper_80) as shown
     from annuity_factors
     inner join ({DATED_CURVES}) using (curve)
@@ -44,6 +39,13 @@ annuities as (
         order by scenario != 'base', product != 'life_due', curve != 'flat_3', abs(age - 65),
             scenario, product, curve
     )
+),
+expectancy as (
+    select *, printf('%.1f (%.1f-%.1f)', life_expectancy, lower_80, upper_80) as shown
+    from life_expectancy
+    left join (select population, sex, valuation_year from annuities) using (population, sex)
+    where model = $model and basis = 'period'
+    qualify 1 = rank() over (partition by population, sex order by abs(year - coalesce(valuation_year, 0)))
 )
 select
     population,
@@ -52,8 +54,10 @@ select
     any_value(expectancy.shown) filter (expectancy.age = 0) as "life expectancy at 0",
     any_value(expectancy.shown) filter (expectancy.age = 65) as "at 65",
     any_value(annuities.shown) as "cohort annuity",
-    any_value(concat_ws(', ', product, dated_curve, nullif(scenario, 'base'), 'age ' || annuities.age))
-        as "for"
+    any_value(concat_ws(
+        ', ', product, dated_curve, nullif(scenario, 'base'), 'age ' || annuities.age,
+        'valued in ' || nullif(annuities.valuation_year, expectancy.year)
+    )) as "for"
 from expectancy left join annuities using (population, sex)
 group by all
 order by all
@@ -92,7 +96,7 @@ def table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
 
 
 def summary(published: DuckDBPyConnection) -> str:
-    """Summarise a run: its warnings, then the headline model's first forecast year."""
+    """Summarise a run: its warnings, then the headline model's results in the valuation year."""
     chosen = headline_choice(published)
     sections = (
         _warnings(published),
@@ -107,6 +111,9 @@ def _headlines(published: DuckDBPyConnection, chosen: dict[str, str | None]) -> 
     lines = _brief_table(published.execute(HEADLINES, chosen), "series")
     if not lines:
         return [f"The model {plain(model)} gave no life table."]
+    scenarios = published.execute("from annuity_scenarios where scenario = ?", [chosen["scenario"]])
+    if any(map(changes_mortality, scenarios.pl().to_dicts())):
+        lines.append(f"Life expectancy is without the scenario {plain(chosen['scenario'])}.")
     return [f"Model {plain(model)}, with 80% bands:", *lines]
 
 
@@ -115,7 +122,9 @@ def _liabilities(published: DuckDBPyConnection, chosen: dict[str, str | None]) -
         return []
     on = {kind: chosen[kind] for kind in ("curve", "scenario")}
     lines = _brief_table(published.execute(LIABILITIES, on), "schemes")
-    return ["Schemes, with 80% bands:", *lines] if lines else []
+    [(currency,)] = published.sql("select settings ->> 'currency' from run_settings").fetchall()
+    unit = f" in {plain(currency)}" if currency else ""
+    return [f"Schemes{unit}, with 80% bands:", *lines] if lines else []
 
 
 def _brief_table(result: DuckDBPyConnection, plural: str) -> list[str]:

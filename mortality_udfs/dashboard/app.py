@@ -76,8 +76,10 @@ def main(project: Path) -> None:
     pages = [st.Page(lambda: None, title=title, url_path=title.lower()) for title in PAGES]
     page = st.navigation(pages, position="top")
     page.run()
+    style, script = (TEMPLATES.get_template(f"dashboard.{kind}").render() for kind in ("css", "js"))
+    st.html(f"<style>{style}</style>")
+    st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
     choices.write_address()
-    st.html(f"<style>{TEMPLATES.get_template('dashboard.css').render()}</style>")
     watch(project, edition(project))
     try:
         # Opened for each redraw: a page shows one run, and Windows can replace the file between.

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "#444444"
+TEXT = "#454B54"
 PALETTE = [BLUE, "#E69F00", "#009E73", ORANGE, "#CC79A7", "#56B4E9"]
 PALETTE += ["#332288", "#999933", "#882255"]
 SOLID, DASHED, DOTTED, DASH_DOT = DASHES = [(1, 0), (6, 3), (2, 2), (8, 3, 2, 3)]

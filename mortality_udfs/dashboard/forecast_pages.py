@@ -27,6 +27,10 @@ RESIDUAL_LIMIT = 3
 """Standard deviations. With one scale for all fits, a poor one looks darker than a good one."""
 NO_FORECAST = "This model has no forecast here."
 NO_PARAMETERS = "This model has no such parameters here."
+NO_RESIDUALS = (
+    "A random walk takes the data as its fitted rates, so it has no error or residuals to judge it "
+    "by. The backtests on the Models page compare it fairly."
+)
 STATUSES = {"ok": "Fitted", "skipped": "Skipped", "failed": "Failed"}
 
 
@@ -42,7 +46,7 @@ def drivers(view: View) -> None:
     with left:
         draw(causes.jump_off(view))
     with right:
-        draw(causes.improvement_by_model(view))
+        draw(causes.improvement_met(view))
     if follows_trend:
         draw(causes.trend_sources(view))
         draw(causes.shocks(view))
@@ -102,7 +106,9 @@ def parameters(view: View) -> None:
         names = ["; ".join(view.words.short("model", m) for m in each) for each in rows["models"]]
         messages(rows.select(heading=pl.Series(names), message="message"))
 
-    view.panel("The fits of this series", "fit_summary", partial(Table, columns=columns), "")
+    has_walk = "random_walk" in view.rows("fit_summary")["method"]
+    show, note = partial(Table, columns=columns), NO_RESIDUALS if has_walk else ""
+    view.panel("The fits of this series", "fit_summary", show, "", note)
     view.panel("Notes on the fits", "fit_notes", notes, "No fit has anything to report.")
 
 
@@ -146,8 +152,20 @@ def findings(view: View) -> None:
     series = {name: view.values[name] for name in ("population", "sex")}
     for warning in found.old_data(view, **series):
         draw_block(warning)
-    view.panel("In this population and sex", "findings", messages, found.NOTHING_FOUND)
+    draw(found.places(view))
+    own, everything = found.in_series(view), found.everything(view)
+    draw(found.listing(view, "In this population and sex", own, "The checks found nothing here."))
     draw(found.set_aside(view))
+    of_schemes = pl.col("is_of_schemes")
+    elsewhere = {
+        "Warnings in other populations and sexes": found.IS_WARNING
+        & ~(own | found.IS_GENERAL | of_schemes),
+        "In the whole run": found.IS_GENERAL,
+        "In the schemes": of_schemes,
+    }
+    for title, picked in elsewhere.items():
+        if not everything.filter(picked).is_empty():
+            draw(found.listing(view, title, picked, ""))
     draw(found.counts(view))
     draw(found.missing_fits(view))
 
@@ -161,7 +179,7 @@ def _residuals(view: View) -> Panel:
         limits = (-RESIDUAL_LIMIT, RESIDUAL_LIMIT)
         value = Axis(
             "standardised_residual",
-            "Observed less fitted deaths, in standard deviations",
+            "Observed less fitted, in standard deviations",
             ".1f",
             domain=limits,
         )
@@ -169,6 +187,8 @@ def _residuals(view: View) -> Panel:
     else:
         title, query, note = "Residuals", "residuals", patterns
         value = Axis("residual", "Observed less fitted log rate")
+    if causes.method_of(view) == "random_walk":
+        return Panel(view, title, query, lambda _: Message(NO_RESIDUALS), NO_RESIDUALS)
     show = partial(charts.heat_map, value=value, high_is_blue=False)
     return Panel(view, title, query, show, "This model has no fitted rates here.", note)
 

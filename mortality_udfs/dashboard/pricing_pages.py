@@ -3,11 +3,18 @@
 import streamlit as st
 
 from mortality_udfs.dashboard.blocks import Message
+from mortality_udfs.dashboard.panels import (
+    assumptions,
+    comparisons,
+    drivers,
+    findings,
+    movements,
+    risks,
+)
 from mortality_udfs.dashboard.panels import calculator as pension
 from mortality_udfs.dashboard.panels import changes as moved
-from mortality_udfs.dashboard.panels import comparisons, drivers, findings, schemes
 from mortality_udfs.dashboard.panels import overview as results
-from mortality_udfs.dashboard.panels.basis import HEADINGS, USUAL_AGE, usual_age
+from mortality_udfs.dashboard.panels.basis import HEADINGS, USUAL_AGE, scheme_names, usual_age
 from mortality_udfs.dashboard.view import View, draw, draw_block, halves
 from mortality_udfs.dashboard.words import DEFAULTS
 
@@ -35,10 +42,11 @@ def choose_age(view: View) -> View:
 def overview(view: View) -> None:
     """Draw the main results, under any warnings."""
     view = choose_annuity(view).where(annuity_age=usual_age(view))
-    own, everything = view.rows("findings"), view.rows("all_findings")
+    everything = findings.everything(view)
+    own = everything.filter(findings.in_series(view) | findings.IS_GENERAL)
     series = {name: view.values[name] for name in ("population", "sex")}
     warnings = findings.warning_summary(own, "the Findings page") or findings.warning_summary(
-        everything, "the Findings page. They concern other populations or sexes"
+        everything, "the Findings page. They concern other populations, sexes or schemes"
     )
     for warning in [*warnings, *findings.old_data(view, **series)]:
         draw_block(warning)
@@ -60,8 +68,8 @@ def overview(view: View) -> None:
             draw(results.life_expectancy(view, "period", ages[0]))
     st.caption(
         "A period value uses one year's death rates. A cohort value follows the life through the "
-        "years to come, and so counts the improvement that is forecast. The basis, product, interest "
-        "and scenario apply to the annuity factors only. Eight simulated futures in ten lie inside "
+        "years to come, and so counts the improvement that is forecast. The basis, product and "
+        "interest apply to the annuity factors only. Eight simulated futures in ten lie inside "
         "an 80% band."
     )
 
@@ -78,6 +86,7 @@ def compare(view: View) -> None:
         view = view.choose_several("populations", populations, first, "Populations to compare")
     draw(comparisons.series(view))
     draw(comparisons.scenarios(view))
+    draw(risks.of_annuity(view))
     draw(comparisons.products(view))
     draw(comparisons.couples(view))
     draw(comparisons.life_expectancy_by_series(view))
@@ -96,12 +105,13 @@ def calculator(view: View) -> None:
     with first:
         view = view.choose("annuity_age", ages, usual_age(view), "Age")
     with second:
-        view = view.enter(
-            "payment", "Pension a year", PAYMENT_LIMITS, 10_000.0, step=1000.0, format="%.2f"
-        )
+        view = view.enter("payment", "Pension a year", PAYMENT_LIMITS, 10_000.0)
     with third:
         label = "Try a flat interest rate (% a year)"
-        view = view.enter("flat_rate", label, INTEREST_LIMITS, None, step=0.25)
+        view = view.enter("flat_rate", label, INTEREST_LIMITS, None)
+    if view.is_refused:
+        draw_block(Message("There is no value until the entry above is mended."))
+        return
     obstacle = pension.why_no_cash_flows(view)
     if view.values["annuity_age"] in priced:
         draw(pension.published_value(view))
@@ -120,16 +130,33 @@ def calculator(view: View) -> None:
 
 
 def changes(view: View) -> None:
-    """Draw what moved since the run before."""
+    """Draw what moved and why: since the run before, and since the run that movements start from."""
     view = choose_annuity(view)
-    if view.rows("runs").height < 2:
+    previous = moved.previous_run(view)
+    if previous is None:
         draw_block(
             Message("This is the first run. After the next, this page shows what moved and why.")
         )
-    else:
-        draw(moved.reasons(view))
-        if schemes.names(view):
-            draw(moved.liabilities(view))
-        draw(moved.chart_by_age(view))
-        draw(moved.by_age(view))
+        draw(moved.runs(view))
+        return
+    waterfalls = []
+    with st.sidebar:
+        view = choose_age(view)
+        if names := scheme_names(view):
+            waterfalls.append(movements.of_liability(view.choose("scheme", names)))
+    waterfalls.append(movements.of_annuity(view))
+    openings = [movements.opening_run(panel) or previous for panel in waterfalls]
+    for run in sorted({*openings, previous}):
+        since = view.where(since=run)
+        draw_block(Message(moved.against(since)))
+        draw(assumptions.what_changed(since))
+        if names:
+            draw(moved.liabilities(since))
+        for panel, opening in zip(waterfalls, openings, strict=True):
+            if opening == run:
+                draw(panel)
+        if run == previous:
+            draw(moved.chart_by_age(since))
+            draw(moved.by_age(since))
+            draw(moved.reasons(since))
     draw(moved.runs(view))

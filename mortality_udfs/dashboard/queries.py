@@ -1,6 +1,7 @@
 """The queries behind every chart and table: one .sql file each, run on the published database."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -12,19 +13,19 @@ from mortality_udfs.dashboard.words import Words, read_words
 from mortality_udfs.warehouse.quoting import literal
 
 SQL = Path(__file__).parent / "sql"
-SCENARIO_ARGUMENT = re.compile(r"scenario := \$scenario,\s*")
+NEEDS = re.compile(r"(.*) -- needs (\S+)\n")
+CHOICE = re.compile(r"\$(\w+)")
 Value = str | int | float | tuple[str, ...] | None
 
 
-def fill(query: str, values: dict[str, Value], scenario_macros: bool = True) -> str:
+def fill(query: str, values: dict[str, Value], has: Callable[[str], bool] = bool) -> str:
     """Return sql/<query>.sql with each $name written out, so that it runs wherever it is pasted.
 
-    Without `scenario_macros` the macros are called as release 0.1 published them.
+    A line that ends in `-- needs NAME` is left out unless the published file `has` that name.
     """
     sql = (SQL / f"{query}.sql").read_text(encoding="utf-8")
-    if not scenario_macros:
-        sql = SCENARIO_ARGUMENT.sub("", sql)
-    return re.sub(r"\$(\w+)", lambda match: _as_sql(values[match[1]]), sql)
+    sql = NEEDS.sub(lambda line: f"{line[1]}\n" if has(line[2]) else "", sql)
+    return CHOICE.sub(lambda match: _as_sql(values[match[1]]), sql)
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,13 @@ class Selection:
 
     def sql(self, query: str) -> str:
         """Return a query's text with the choices written in."""
-        return fill(query, self.values, self.has("annuity_cash_flows(scenario)"))
+        return fill(query, self.values, self.has)
+
+    def choices_in(self, query: str) -> list[Value]:
+        """List the single choices that a query depends on, in the order in which it names them."""
+        names = dict.fromkeys(CHOICE.findall((SQL / f"{query}.sql").read_text(encoding="utf-8")))
+        values = (self.values[name] for name in names)
+        return [value for value in values if isinstance(value, str | int | float)]
 
     def rows(self, query: str) -> pl.DataFrame:
         """Run a query, once however many panels ask for it."""

@@ -1,57 +1,39 @@
 """The report: a published run as one HTML file, with no script and nothing to fetch."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import islice
 from pathlib import Path
 
 import duckdb
 import polars as pl
-import vl_convert
-from markupsafe import Markup
 
-from mortality_udfs.dashboard.blocks import TEMPLATES, Block, Chart, Panel, as_html
+from mortality_udfs.dashboard.blocks import TEMPLATES, Panel
 from mortality_udfs.dashboard.panels import (
     accounts,
+    assumptions,
     changes,
     comparisons,
     drivers,
     findings,
+    movements,
     overview,
+    risks,
     schemes,
 )
-from mortality_udfs.dashboard.panels.basis import HEADINGS, USUAL_AGE, usual_age
+from mortality_udfs.dashboard.panels.basis import HEADINGS, USUAL_AGE, scheme_names, usual_age
 from mortality_udfs.dashboard.queries import Selection
+from mortality_udfs.dashboard.report_layout import Part, draw_row
 from mortality_udfs.errors import MortalityError, suggest
 from mortality_udfs.warehouse.publishing import atomic
 from mortality_udfs.warehouse.publishing.published import open_locked
 
 DETAILED_POPULATIONS = 4
 FINDINGS_OF_A_KIND = 10
-PAGE_WIDTH, GUTTER = 840, 24
-TEXT_COLOUR = "#454B54"
-CHART_THEME = {
-    "font": "Helvetica, Arial, sans-serif",
-    "view": {"stroke": None},
-    "axis": {
-        "domain": False,
-        "ticks": False,
-        "gridColor": "#E6E8EB",
-        "labelColor": TEXT_COLOUR,
-        "labelFontSize": 12,
-        "labelPadding": 6,
-        "labelSeparation": 12,
-        "titlePadding": 14,
-        "titleColor": TEXT_COLOUR,
-        "titleFontSize": 12,
-        "titleFontWeight": "normal",
-    },
-    "legend": {"labelColor": TEXT_COLOUR, "labelFontSize": 12},
-}
-
-Part = Panel | Block | tuple[Panel, Panel]
-"""A pair of panels stands side by side."""
+MOST_WATERFALLS = 4
+"""For one scheme, and for the annuities."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +70,7 @@ def _render(run: Selection, asked: Sequence[str] | None) -> str:
     defaults = {kind: run.words.default(kind) for kind in HEADINGS}
     run = run.where(**defaults).where(annuity_age=usual_age(run), populations=everywhere)
     detailed = _detailed_populations(run, everywhere, asked)
-    found = findings.without_members(run.rows("all_findings"))
+    found = findings.without_members(findings.everything(run))
 
     results: list[Part] = [comparisons.series(run)]
     if len(detailed) < len(everywhere):
@@ -96,15 +78,15 @@ def _render(run: Selection, asked: Sequence[str] | None) -> str:
             f"The sections below cover {len(detailed)} of the {len(everywhere)} populations. "
             "The command's option --population chooses others."
         )
+    shown = [
+        [run.where(population=name, sex=sex) for sex in series.filter(population=name)["sex"]]
+        for name in detailed
+    ]
     sections = [
-        *(_scheme(run.where(scheme=name)) for name in schemes.names(run)),
+        *(_scheme(run.where(scheme=name)) for name in scheme_names(run)),
         Section("Life expectancy and annuities", results),
-        *(
-            _series(run.where(population=population, sex=sex), is_first=n == 0)
-            for population in detailed
-            for n, sex in enumerate(series.filter(population=population)["sex"])
-        ),
-        _changes(run),
+        *(_series(sex, is_first=n == 0) for sexes in shown for n, sex in enumerate(sexes)),
+        _changes(run, [sex for sexes in shown for sex in sexes]),
         _findings(run, found),
     ]
     warnings = [*findings.warning_summary(found, "Findings, below"), *findings.old_data(run)]
@@ -112,9 +94,10 @@ def _render(run: Selection, asked: Sequence[str] | None) -> str:
         run=run.rows("latest_run").row(0, named=True),
         written=date.today(),
         paths=json.loads(run.rows("settings")["settings"].item())["paths"],
-        has_scheme=bool(schemes.names(run)),
-        warnings=[_block(warning) for warning in warnings],
-        sections=[(section, [_row(part) for part in section.parts]) for section in sections],
+        currency=run.words.currency,
+        has_scheme=bool(scheme_names(run)),
+        warnings=[draw_row(warning)[0].blocks[0] for warning in warnings],
+        sections=[(section, [draw_row(part) for part in section.parts]) for section in sections],
     )
 
 
@@ -128,7 +111,7 @@ def _detailed_populations(
         return list(dict.fromkeys(asked))
     references = [
         reference
-        for name in schemes.names(run)
+        for name in scheme_names(run)
         for reference in run.where(scheme=name).rows("scheme_liabilities")["reference"]
     ]
     return list(dict.fromkeys([*references, *everywhere]))[:DETAILED_POPULATIONS]
@@ -141,7 +124,7 @@ def _scheme(scheme: Selection) -> Section:
         parts.append((schemes.cash_flows(scheme), schemes.risks(scheme)))
     if not scheme.rows("scheme_liabilities").is_empty():
         parts.append(schemes.scenarios(scheme))
-    parts += accounts.panels(scheme)
+    parts += [*accounts.panels(scheme), *_filled([risks.of_scheme(scheme)])]
     by_age, by_year = (schemes.experience_by(scheme, each) for each in schemes.FINE_DIMENSIONS)
     parts += [schemes.experience(scheme), (by_age, by_year), schemes.parameters(scheme)]
     return Section(f"Scheme: {scheme.values['scheme']}", parts)
@@ -160,29 +143,55 @@ def _series(series: Selection, is_first: bool) -> Section:
         parts.append(comparisons.scenarios(series))
     if len(words.codes("product")) > 1 or len(words.codes("curve")) > 1:
         parts.append(comparisons.products(series))
+    parts += _filled([risks.of_annuity(series)])
     optional = [comparisons.couples(series)] if is_first else []
     if position := drivers.position(series):
         parts += [comparisons.models(series), position]
     optional += [drivers.steps(series), comparisons.leaderboard(series), findings.set_aside(series)]
-    parts += [
-        panel
-        for panel in optional
-        if panel.is_available and not series.rows(panel.query).is_empty()
+    return Section(title, [*parts, *_filled(optional)], starts_page=True)
+
+
+def _filled(panels: Sequence[Panel]) -> list[Panel]:
+    return [p for p in panels if p.is_available and not p.selection.rows(p.query).is_empty()]
+
+
+def _changes(run: Selection, series: Sequence[Selection]) -> Section:
+    title, previous = "What moved", changes.previous_run(run)
+    if previous is None:
+        return Section(title, ["This is the first run, so there is nothing to compare it with."])
+    schemes_valued = [run.where(scheme=name) for name in scheme_names(run)]
+    waterfalls = [
+        *(each for scheme in schemes_valued for each in _moved(movements.of_liability, [scheme])),
+        *_moved(movements.of_annuity, series),
     ]
+    parts: list[Part] = []
+    for number in sorted({previous, *filter(None, map(movements.opening_run, waterfalls))}):
+        since = run.where(since=number)
+        parts += [changes.against(since), assumptions.what_changed(since)]
+        if schemes_valued and (liabilities := changes.liabilities(since)).is_available:
+            parts.append(liabilities)
+        parts += [panel for panel in waterfalls if movements.opening_run(panel) == number]
+        if number == previous:
+            parts += [changes.by_series(since), changes.reasons(since)]
     return Section(title, parts, starts_page=True)
 
 
-def _changes(run: Selection) -> Section:
-    title, runs = "What moved since the last run", run.rows("runs")
-    if runs.height < 2:
-        return Section(title, ["This is the first run, so there is nothing to compare it with."])
-    before = runs.row(1, named=True)
-    parts: list[Part] = [
-        f"Against run {before['run']}, published {before['published_at']:%Y-%m-%d}."
-    ]
-    if schemes.names(run):
-        parts.append(changes.liabilities(run))
-    return Section(title, [*parts, changes.by_series(run), changes.reasons(run)])
+def _moved(waterfall: Callable[[Selection], Panel], subjects: Sequence[Selection]) -> list[Panel]:
+    """Pick waterfalls that have a step: on every curve, and failing those in other scenarios."""
+    for scenario in _headline_first(subjects, "scenario"):
+        panels = (
+            waterfall(subject.where(curve=curve, scenario=scenario))
+            for curve in _headline_first(subjects, "curve")
+            for subject in subjects
+        )
+        if found := list(islice(filter(movements.has_moved, panels), MOST_WATERFALLS)):
+            return found
+    return []
+
+
+def _headline_first(subjects: Sequence[Selection], kind: str) -> list[str]:
+    words = subjects[0].words
+    return list(dict.fromkeys([words.default(kind), *words.codes(kind)]))
 
 
 def _findings(run: Selection, found: pl.DataFrame) -> Section:
@@ -190,21 +199,3 @@ def _findings(run: Selection, found: pl.DataFrame) -> Section:
     if not run.rows("missing_fits").is_empty():
         parts.append(findings.missing_fits(run))
     return Section("Findings", parts)
-
-
-def _row(part: Part) -> list[tuple[str, list[Markup]]]:
-    """Render a part as one or two columns, each a title and its blocks."""
-    if isinstance(part, tuple):
-        width = (PAGE_WIDTH - GUTTER) // 2
-        return [(panel.title, [_block(block, width) for block in panel.blocks()]) for panel in part]
-    if isinstance(part, Panel):
-        return [(part.title, [_block(block) for block in part.blocks()])]
-    return [("", [_block(part)])]
-
-
-def _block(block: Block, width: int = PAGE_WIDTH) -> Markup:
-    """Render a block as HTML or SVG. Both the templates and Vega escape their text."""
-    if not isinstance(block, Chart):
-        return Markup(as_html(block))
-    spec = block.properties(width=width, autosize="fit", padding=4).to_dict()
-    return Markup(vl_convert.vegalite_to_svg(spec, config=CHART_THEME, allowed_base_urls=[]))

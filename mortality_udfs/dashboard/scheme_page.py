@@ -3,9 +3,10 @@
 import streamlit as st
 
 from mortality_udfs.dashboard.blocks import Message
-from mortality_udfs.dashboard.panels import accounts, findings, schemes
+from mortality_udfs.dashboard.panels import accounts, findings, risks, schemes
+from mortality_udfs.dashboard.panels.basis import scheme_names
 from mortality_udfs.dashboard.pricing_pages import choose_annuity
-from mortality_udfs.dashboard.view import View, draw, draw_block, halves, messages
+from mortality_udfs.dashboard.view import View, draw, draw_block, halves
 
 NO_SCHEME = (
     "This run values no scheme. Put a member file in the project's members/ folder, and run "
@@ -15,7 +16,7 @@ NO_SCHEME = (
 
 def scheme(view: View) -> None:
     """Draw a scheme's liability, risks, cash flows, experience and basis."""
-    names = schemes.names(view)
+    names = scheme_names(view)
     if not names:
         draw_block(Message(NO_SCHEME))
         return
@@ -23,7 +24,10 @@ def scheme(view: View) -> None:
         view = view.choose("scheme", names)
     view = choose_annuity(view, ("curve", "scenario"))
     st.text(str(view.values["scheme"]))
-    warnings = findings.warning_summary(view.rows("scheme_findings"), "the foot of this page")
+    own = findings.in_scheme(view)
+    warnings = findings.warning_summary(
+        findings.everything(view).filter(own), "the foot of this page"
+    )
     for message in [*warnings, *schemes.old_reference(view), *schemes.simulation_note(view)]:
         draw_block(message)
     draw(schemes.liability(view))
@@ -35,6 +39,7 @@ def scheme(view: View) -> None:
     draw(schemes.scenarios(view))
     for panel in accounts.panels(view):
         draw(panel)
+    draw(risks.of_scheme(view))
     with st.sidebar:
         weights = view.options("scheme_weights") or ["lives"]
         view = view.choose("weight", weights, schemes.default_weight(view), "Experience by")
@@ -43,4 +48,4 @@ def scheme(view: View) -> None:
         with half:
             draw(schemes.experience_by(view, dimension))
     draw(schemes.parameters(view))
-    view.panel("Findings", "scheme_findings", messages, findings.NOTHING_FOUND)
+    draw(findings.listing(view, "Findings", own, findings.NOTHING_FOUND))

@@ -1,6 +1,6 @@
 """Panels and choices as Streamlit draws them.
 
-Streamlit reads titles, captions and metrics as Markdown. So users' labels never go into them:
+Streamlit reads titles, captions and labels as Markdown. So users' labels never go into them:
 only into select boxes, escaped HTML, tables, code blocks and the data of charts.
 """
 
@@ -13,13 +13,16 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from mortality_udfs.dashboard import choices
-from mortality_udfs.dashboard.blocks import Block, Cards, Chart, Message, Panel, as_html
-from mortality_udfs.dashboard.panels.findings import as_messages
+from mortality_udfs.dashboard.blocks import Block, Message, Panel, Table, as_html, number, text
+from mortality_udfs.dashboard.charts import Chart, fitted
+from mortality_udfs.dashboard.downloads import Download
+from mortality_udfs.dashboard.numerals import read_number
+from mortality_udfs.dashboard.panels.findings import listed
 from mortality_udfs.dashboard.queries import SQL, Selection, Value, fill
+from mortality_udfs.errors import InputError
 
 __all__ = ["SQL", "View", "draw", "draw_block", "fill", "halves", "messages", "table"]
 
-MOST_MESSAGES = 20
 BOX_WIDTH = 320
 
 
@@ -58,21 +61,30 @@ class View(Selection):
         return self.where(**{name: tuple(chosen)})
 
     def enter(
-        self, name: str, label: str, limits: tuple[float, float], default: float | None, **look: Any
+        self, name: str, label: str, limits: tuple[float, float], default: float | None
     ) -> Self:
-        """Draw a box for a number `$name`. Without a default it may be left empty."""
-        value, (least, most) = default, limits
-        for written in choices.remembered(name)[-1:]:
-            try:
-                value = float(written)
-            except ValueError:
-                value = None
-            if value is None or not least <= value <= most:
-                draw_block(Message(f"{written} cannot be used here.", label, "warning"))
-                value = default
-        start: Any = None if default is None else "min"  # Streamlit lets only the first be cleared.
-        entered = st.number_input(label, least, most, start, **look, **choices.widget(name, value))
-        return self.where(**{name: entered})
+        """Draw a box for a number `$name`. Without a default it may be left empty, and is None.
+
+        An entry that cannot be used stays in the box above the reason, and sets `is_refused`. It is
+        a box for text, because a browser's box for numbers drops a decimal comma unseen.
+        """
+        usual = "" if default is None else f"{default:.15g}"
+        last = next(reversed(choices.remembered(name)), usual)
+        written = st.text_input(label, **choices.widget(name, last)) or ""
+        if default is None and not written.strip():
+            return self.where(**{name: None})
+        if "%" in label:
+            written = written.strip().removesuffix("%")
+        try:
+            return self.where(**{name: read_number(written, limits)})
+        except InputError as error:
+            draw_block(Message(str(error), label, "warning"))
+            return self.where(**{name: None, "refused": name})
+
+    @property
+    def is_refused(self) -> bool:
+        """Whether an entry was refused, so that no figure may be shown beside it."""
+        return "refused" in self.values
 
     def panel(
         self,
@@ -87,12 +99,17 @@ class View(Selection):
 
 
 def draw(panel: Panel) -> None:
-    """Draw a panel, with its SQL beneath it."""
+    """Draw a panel, with its download and its SQL beneath it."""
     if panel.title:
         st.subheader(panel.title, anchor=False)
-    for block in panel.blocks():
+    blocks = panel.blocks()
+    for block in blocks:
         draw_block(block)
-    if panel.is_available:
+    if not panel.is_available:
+        return
+    with st.container(horizontal=True):
+        for download in panel.downloads(blocks):
+            _offer(download)
         with st.expander("SQL", type="compact"):
             st.code(panel.selection.sql(panel.query), language="sql")
 
@@ -100,35 +117,38 @@ def draw(panel: Panel) -> None:
 def draw_block(block: Block) -> None:
     """Draw one block."""
     if isinstance(block, Chart):
-        st.altair_chart(block, width="stretch")
-    elif isinstance(block, Cards):
-        for column, card in zip(st.columns(len(block.cards)), block.cards, strict=True):
-            with column.container(border=True, height="stretch", gap=None):
-                st.metric(card.label, card.value)
-                st.caption(card.detail)
-    else:
-        st.html(as_html(block))
+        st.altair_chart(fitted(block), width="stretch")
+    if markup := as_html(block).strip():
+        st.html(markup)
 
 
 def halves() -> list[DeltaGenerator]:
-    """Split the page into two columns."""
+    """Split the page into two columns, which stack on a narrow screen."""
     return list(st.columns(2, gap="large"))
 
 
 def messages(rows: pl.DataFrame) -> None:
-    """Draw the column `message` in full, which a table would cut short."""
-    for message in as_messages(rows.head(MOST_MESSAGES)):
-        draw_block(message)
-    if rows.height > MOST_MESSAGES:
-        st.caption(f"These are the first {MOST_MESSAGES} of {rows.height}. The table has them all.")
-        table(rows)
+    """Draw the column `message` in full."""
+    for block in listed(rows):
+        draw_block(block)
 
 
 def table(rows: pl.DataFrame, decimals: int = 3) -> None:
-    """Draw rows as a grid that can be sorted and saved, under their names in SQL."""
-    formats = {
-        name: st.column_config.NumberColumn(format=f"%.{decimals}f")
+    """Draw rows under their names in SQL."""
+    columns = [
+        number(name, name, f".{decimals}f") if kind.is_float() else text(name, name)
         for name, kind in rows.schema.items()
-        if kind.is_float()
-    }
-    st.dataframe(rows, hide_index=True, column_config=formats, placeholder="")
+    ]
+    draw_block(Table(rows, columns))
+
+
+def _offer(download: Download) -> None:
+    st.download_button(
+        "Download CSV",
+        download.csv,
+        download.name,
+        "text/csv",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )

@@ -3,6 +3,7 @@
 Each description is made from the thing's definition, so a user's own names get words too.
 """
 
+import calendar
 import json
 from collections import Counter
 from collections.abc import Callable
@@ -66,6 +67,17 @@ class Words:
     """The scenarios that change nothing."""
     headline: dict[str, str] = field(default_factory=dict)
     """The row of the table `headline`. Releases 0.1 and 0.2 published none."""
+    currency: str = ""
+    mortality_scenarios: frozenset[str] = frozenset()
+    """The scenarios whose death rates are not the model's own."""
+
+    def with_currency(self, heading: str) -> str:
+        """Write `Liability (DKK)`, if the project names its currency."""
+        return f"{heading} ({self.currency})" if self.currency else heading
+
+    def amount(self, written: str) -> str:
+        """Write `DKK 1,500`, if the project names its currency."""
+        return f"{self.currency} {written}".lstrip()
 
     def codes(self, kind: str) -> list[str]:
         """List the codes of one kind. The headline model comes first."""
@@ -114,7 +126,8 @@ class Words:
 def read_words(rows: Callable[[str], pl.DataFrame]) -> Words:
     """Describe what a published run holds. `rows` runs a query by its name."""
     run = rows("settings").row(0, named=True)
-    models = json.loads(run["settings"])["models"]
+    settings = json.loads(run["settings"])
+    models = settings["models"]
     models = {run["headline_model"]: models[run["headline_model"]]} | models
     scenarios = {row["scenario"]: describe_scenario(row) for row in rows("scenarios").to_dicts()}
     terms = {
@@ -125,7 +138,9 @@ def read_words(rows: Callable[[str], pl.DataFrame]) -> Words:
         "basis": {code: Term(code.capitalize(), text) for code, text in BASES.items()},
     }
     plain = frozenset(name for name, text in scenarios.items() if text == NO_ADJUSTMENT)
-    return Words({kind: _distinct(each) for kind, each in terms.items()}, plain)
+    distinct = {kind: _distinct(each) for kind, each in terms.items()}
+    others = frozenset(r["scenario"] for r in rows("scenarios").to_dicts() if changes_mortality(r))
+    return Words(distinct, plain, {}, settings.get("currency") or "", others)
 
 
 def describe_product(product: Row) -> str:
@@ -151,9 +166,16 @@ def describe_product(product: Row) -> str:
         parts.append(
             f"rising with {product['index']}" + (f" ({', '.join(limits)})" if limits else "")
         )
+    if product.get("increase_month"):
+        parts.append(f"increased each {calendar.month_name[product['increase_month']]}")
     if product.get("revaluation_index") or product.get("revaluation"):
         rate = product["revaluation_index"] or f"{percent(product['revaluation'])} a year"
-        parts.append(f"revalued by {rate} in deferment")
+        cap = product.get("revaluation_cap")
+        parts.append(
+            f"revalued by {rate} in deferment" + ("" if cap is None else f" (cap {percent(cap)})")
+        )
+    if product.get("spouse_in_deferment"):
+        parts.append("with a spouse's pension on death in deferment")
     if product.get("fractional") == "woolhouse":
         parts.append("by Woolhouse's formula")
     return ", ".join(parts)
@@ -176,6 +198,19 @@ def describe_scenario(scenario: Row) -> str:
     if change := scenario["mortality_multiplier"] - 1:
         parts.append(f"mortality {percent(abs(change))} {'higher' if change > 0 else 'lower'}")
     return ", ".join(parts) or NO_ADJUSTMENT
+
+
+def changes_mortality(scenario: Row) -> bool:
+    """Tell whether a row of `annuity_scenarios` bears on an annuitant's life expectancy."""
+    rest = scenario | dict.fromkeys(("rate_shift", "inflation_shift", "model"))
+    return describe_scenario(rest) != NO_ADJUSTMENT
+
+
+def describe_rates(curve: Row) -> str:
+    """Put a curve's `is_flat`, `rate_1`, `rate_10` and `rate_30` into words."""
+    if curve["is_flat"]:
+        return f"{percent(curve['rate_1'])} a year"
+    return ", ".join(f"{curve[f'rate_{term}']:z.2%} at {years(term)}" for term in (1, 10, 30))
 
 
 def from_code(code: str) -> str:
@@ -226,11 +261,9 @@ def _product(row: Row) -> Term:
 
 def _curve(row: Row) -> Term:
     name = f"{row['curve']} of {row['date']}" if row["date"] else row["curve"]
-    if not row["is_flat"]:
-        rates = (f"{row[f'rate_{term}']:.2%} at {years(term)}" for term in (1, 10, 30))
-        return Term(name, f"{name} ({', '.join(rates)})")
-    text = f"{percent(row['rate_1'])} a year"
-    return Term(text, text) if name == DEFAULTS["curve"] else Term(name, f"{name} ({text})")
+    text = describe_rates(row)
+    is_default = row["is_flat"] and name == DEFAULTS["curve"]
+    return Term(text, text) if is_default else Term(name, f"{name} ({text})")
 
 
 def _scenario(name: str, text: str) -> Term:

@@ -9,6 +9,7 @@ from mortality_udfs.actuarial.closure import choose_closure
 from mortality_udfs.arrays import Floats
 from mortality_udfs.data.gaps import with_lone_cells_estimated
 from mortality_udfs.data.series import OLDEST_FITTED_AGE, Series, Window, to_surfaces
+from mortality_udfs.data.surface import Surface
 from mortality_udfs.errors import NotApplicable
 
 
@@ -52,4 +53,16 @@ def observed_years(series: Series) -> Iterator[ObservedYears]:
                 surface.years[whole].tolist(), closure.first_age, rates[whole], closure.rule
             )
         if incomplete := np.setdiff1d(chosen, surface.years[whole]).tolist():
-            yield ObservedYears(incomplete, closure.first_age, None, "Some ages have no rate.")
+            cause = _why_incomplete(surface, incomplete[0])
+            yield ObservedYears(incomplete, closure.first_age, None, cause)
+
+
+def _why_incomplete(surface: Surface, year: int) -> str:
+    """Name the age at which a year's usable rates end."""
+    rates = surface.rates[surface.years == year].ravel()
+    if (missing := surface.ages[np.isnan(rates)]).size:
+        return (
+            f"In {year}, age {missing[0]} has no rate: it is missing, has no exposure, or was set "
+            "aside by screening. The ages with deaths below it are too few to close a table."
+        )
+    return f"In {year}, too few of the older ages have any deaths to close a table."

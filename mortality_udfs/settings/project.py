@@ -55,6 +55,7 @@ class Settings(Checked):
     headline: Headline = Headline()
     one_year_var: StrictBool = False
     compare_with: Annotated[StrictInt, Field(ge=1)] | None = None
+    currency: Annotated[str, Field(min_length=1, max_length=12)] | None = None
 
     @property
     def headline_model(self) -> str:

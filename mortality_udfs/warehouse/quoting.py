@@ -1,4 +1,8 @@
-"""Names and text for the statements in which DuckDB takes no parameters."""
+"""Names and text for the statements in which DuckDB takes no parameters, and for spreadsheets."""
+
+import re
+
+FORMULA = re.compile(r"[\t\r]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")  # Full-width signs too.
 
 
 def identifier(*parts: str) -> str:
@@ -7,3 +11,8 @@ def identifier(*parts: str) -> str:
 
 def literal(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
+
+
+def spreadsheet_text(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would take for a formula in a CSV file."""
+    return f"'{text}" if FORMULA.match(text) else text

@@ -17,6 +17,7 @@ KEYS: dict[str, tuple[str, ...]] = {
     "annuity_products": ("product",),
     "annuity_risk": (*FIT, *PRICED, "age"),
     "annuity_scenarios": ("scenario",),
+    "assumption_history": ("run", "kind", "name"),
     "backtest_errors": (*FIT, "origin", "horizon", "measure"),
     "cohort_effects": (*FIT, "cohort"),
     "discount_factors": ("curve", "term"),

@@ -2,8 +2,7 @@
 
 from functools import partial
 
-from mortality_udfs.dashboard.blocks import Panel, Table, number, text
-from mortality_udfs.dashboard.panels.basis import MONEY
+from mortality_udfs.dashboard.blocks import Panel, Table, money, number, text
 from mortality_udfs.dashboard.panels.schemes import NOT_VALUED
 from mortality_udfs.dashboard.queries import Selection
 from mortality_udfs.dashboard.words import from_code
@@ -32,9 +31,9 @@ def members(selection: Selection) -> Panel:
         text("Status", "status", from_code),
         text("Sex", "sex", from_code),
         number("Members", "members", ",.0f"),
-        number("Pensions a year", "pensions", MONEY),
-        number("Mean", "mean_pension", MONEY),
-        number("Largest, to two figures", "largest_pension", MONEY),
+        money("Pensions a year", "pensions"),
+        money("Mean", "mean_pension"),
+        money("Largest, to two figures", "largest_pension"),
         number("Mean age", "mean_age", ".1f"),
     ]
     note = (
@@ -56,9 +55,9 @@ def parts(selection: Selection) -> Panel:
         text("Status", "status", from_code),
         text("Tranche", "product"),
         number("Members", "members", ",.0f"),
-        number("Pensions a year", "pensions", MONEY),
-        number("Liability", "liability", MONEY),
-        number("Of which for spouses", "to_spouses", MONEY),
+        money("Pensions a year", "pensions"),
+        money("Liability", "liability"),
+        money("Of which for spouses", "to_spouses"),
     ]
     note = "A member with several tranches counts under each."
     return Panel(
@@ -75,7 +74,7 @@ def sensitivities(selection: Selection) -> Panel:
     """The liability with one assumption changed."""
     columns = [
         text("With", "sensitivity", CHANGES.__getitem__),
-        number("Liability", "liability", MONEY),
+        money("Liability", "liability"),
         number("Change", "change", "+.1%"),
     ]
     return Panel(

@@ -1,10 +1,13 @@
 """The basis that goes with every price, and the reason when there is no price."""
 
+from collections.abc import Collection
+
 import polars as pl
 
 from mortality_udfs.dashboard.blocks import Column, Facts, band, number
 from mortality_udfs.dashboard.charts import Axis
 from mortality_udfs.dashboard.queries import Selection
+from mortality_udfs.dashboard.words import Row, describe_rates
 
 HEADINGS = {
     "product": "Product",
@@ -14,7 +17,6 @@ HEADINGS = {
     "basis": "Basis",
 }
 USUAL_AGE = 65
-MONEY = ",.0f"
 ANNUITY = Axis("annuity_factor", "Annuity factor (value of 1 a year)", ".3f")
 LIFE_EXPECTANCY = Axis("life_expectancy", "Life expectancy (years)")
 PRICE_COLUMNS: list[Column] = [
@@ -40,7 +42,28 @@ def basis(selection: Selection, rows: pl.DataFrame, varying: tuple[str, ...] = (
         for kind, heading in HEADINGS.items()
         if kind not in varying
     }
+    if "product" not in varying:
+        product = definition(selection, "product")
+        used = {product.get("index"), product.get("revaluation_index")} - {None}
+        facts["Inflation"] = inflation(selection, used)
     return Facts({heading: fact for heading, fact in facts.items() if fact})
+
+
+def definition(selection: Selection, kind: str) -> Row:
+    """Return the row that defines the chosen `product` or `scenario`."""
+    rows = selection.rows(f"{kind}s")
+    return rows.row(by_predicate=pl.col(kind) == str(selection.values[kind]), named=True)
+
+
+def inflation(selection: Selection, indices: Collection[object]) -> str:
+    """State the rates of these inflation indices."""
+    rows = selection.rows("indices").to_dicts() if indices else []
+    return "; ".join(f"{r['index']} ({describe_rates(r)})" for r in rows if r["index"] in indices)
+
+
+def scheme_names(selection: Selection) -> list[str]:
+    """List the schemes in the run."""
+    return selection.options("schemes") if selection.has("scheme_liabilities") else []
 
 
 def why_unpriced(selection: Selection) -> str:

@@ -6,10 +6,10 @@ import polars as pl
 
 from mortality_udfs.dashboard import charts
 from mortality_udfs.dashboard.blocks import Block, Card, Cards, Facts, Panel, limits
-from mortality_udfs.dashboard.charts import AGE, Axis
-from mortality_udfs.dashboard.panels.basis import MONEY, basis, why_unpriced
+from mortality_udfs.dashboard.charts import AGE, MONEY, Axis
+from mortality_udfs.dashboard.panels.basis import basis, definition, why_unpriced
 from mortality_udfs.dashboard.queries import Selection
-from mortality_udfs.dashboard.words import Row, percent
+from mortality_udfs.dashboard.words import percent
 
 
 def why_no_cash_flows(selection: Selection) -> str:
@@ -34,15 +34,14 @@ def published_value(selection: Selection) -> Panel:
 
     def show(rows: pl.DataFrame) -> list[Block]:
         row = rows.row(0, named=True)
+        value, upper = (_amount(selection, row[name]) for name in ("present_value", "upper_99_5"))
         cards = [
-            Card(
-                "Present value", f"{row['present_value']:{MONEY}}", f"80% band {limits(row, MONEY)}"
-            ),
-            Card("99.5% value", f"{row['upper_99_5']:{MONEY}}", "Exceeded in 1 future in 200"),
+            Card("Present value", value, f"80% band {limits(row, MONEY)}"),
+            Card("99.5% value", upper, "Exceeded in 1 future in 200"),
             Card("Annuity factor", f"{row['annuity_factor']:.4f}", "The value of 1 a year"),
         ]
         caveat = "The band is for future death rates. What one person draws varies far more."
-        return [Cards(cards), basis(selection, rows), caveat]
+        return [Cards(cards), Facts(_basis(selection)), caveat]
 
     return Panel(
         selection, "Value of the pension", "published_price", show, why_unpriced(selection)
@@ -51,24 +50,26 @@ def published_value(selection: Selection) -> Panel:
 
 def central_value(selection: Selection) -> Panel:
     """The value with no band: at an age that the build did not price, or at a flat `$interest`."""
-    interest, query = selection.values.get("interest"), "product_price"
-    facts = basis(selection, selection.rows("annuity_factors")).facts
+    interest, query = selection.values.get("interest"), "price"
+    facts = _basis(selection)
     title, remedy = "Value of the pension", "add this age to mortality_annuity_ages"
     if isinstance(interest, float):
-        query = "price"
+        query = query if selection.has("annuity_cash_flows(interest)") else "earlier_flat_price"
         title, remedy = f"Value at {percent(interest)} a year", "add this rate to yield_curves.csv"
         facts["Interest"] = f"{percent(interest)} a year, in place of the curve and any shift to it"
 
     def show(rows: pl.DataFrame) -> list[Block]:
         cards = [
             Card(
-                "Present value", f"{rows['present_value'].item():{MONEY}}", f"For a band, {remedy}"
+                "Present value",
+                _amount(selection, rows["present_value"].item()),
+                f"For a band, {remedy}",
             ),
             Card("Annuity factor", f"{rows['annuity_factor'].item():.4f}", "The value of 1 a year"),
         ]
         return [Cards(cards), Facts(facts)]
 
-    return Panel(selection, title, query, show, "")
+    return Panel(selection.where(interest=interest), title, query, show, "")
 
 
 def survival(selection: Selection) -> Panel:
@@ -76,24 +77,39 @@ def survival(selection: Selection) -> Panel:
     alive = Axis("survival", "Chance of being alive", ".1%")
     show = partial(charts.lines, x=AGE, y=alive, colour=selection.colour)
     note = "On the central forecast, with the scenario's mortality."
-    if _definition(selection, "scenario").get("deferred_base_table"):
+    if definition(selection, "scenario").get("deferred_base_table"):
         note = "On the central forecast, with the scenario's table for pensions in payment."
     return Panel(selection, "Survival", "survival", show, "", note)
 
 
 def cash_flows(selection: Selection) -> Panel:
     """The payments in each year of age, weighted by the chance that they are made."""
-    paid = Axis("expected_payment", "Expected payments in the year", MONEY)
+    paid = Axis(
+        "expected_payment", selection.words.with_currency("Expected payments in the year"), MONEY
+    )
     show = partial(charts.bars, x=AGE, y=paid, colour=selection.colour)
     note = "Instalments times the chance that they are paid, not discounted."
-    if _definition(selection, "product").get("fractional") == "woolhouse":
+    if definition(selection, "product").get("fractional") == "woolhouse":
         note += (
             " Woolhouse's formula moves them to anniversaries, so the first bar is part of a year."
         )
     return Panel(selection, "Expected payments", "cash_flows", show, "No payment falls due.", note)
 
 
-def _definition(selection: Selection, kind: str) -> Row:
-    """Return the row that defines the chosen `product` or `scenario`."""
-    rows = selection.rows(f"{kind}s")
-    return rows.row(by_predicate=pl.col(kind) == str(selection.values[kind]), named=True)
+def _basis(selection: Selection) -> dict[str, str]:
+    """State the life and the amount as they were read, and then the rest of the basis."""
+    amount = selection.words.amount(f"{selection.values['payment']:,.15g}")
+    own = {
+        "Life": "{population}, {sex}, aged {annuity_age}".format_map(selection.values),
+        "Pension": f"{amount} a year",
+    }
+    product = definition(selection, "product")
+    if any(
+        product.get(name) for name in ("escalation", "index", "revaluation", "revaluation_index")
+    ):
+        own["Pension"] += ", before any increase or revaluation"
+    return own | basis(selection, selection.rows("annuity_factors")).facts
+
+
+def _amount(selection: Selection, value: float) -> str:
+    return selection.words.amount(f"{value:{MONEY}}")

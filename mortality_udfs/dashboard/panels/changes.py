@@ -1,12 +1,12 @@
-"""What moved since the run before, and why."""
+"""Values in this run beside those of the run `$since`. For annuities that is the run before."""
 
-from functools import partial
+from functools import cache, partial
 
 import polars as pl
 
 from mortality_udfs.dashboard import charts
-from mortality_udfs.dashboard.blocks import Block, Column, Panel, Table, number, text
-from mortality_udfs.dashboard.panels.basis import basis
+from mortality_udfs.dashboard.blocks import Block, Column, Panel, Table, money, number, text
+from mortality_udfs.dashboard.panels.assumptions import basis_since, name_since
 from mortality_udfs.dashboard.queries import Selection
 from mortality_udfs.dashboard.words import Row, from_code
 
@@ -15,10 +15,22 @@ BEFORE_AND_AFTER = [
     text("Valued in", "valued_in"),
     number("Before", "before", ".4f"),
     number("After", "after", ".4f"),
-    number("Change", "relative_change", "+z.2%"),
-    number("In life expectancy (years)", "life_expectancy_change", "+z.2f"),
+    number("Change", "relative_change", "+.2%"),
+    number("In life expectancy (years)", "life_expectancy_change", "+.2f"),
     text("Cause", "reason", from_code),
 ]
+
+
+def previous_run(selection: Selection) -> int | None:
+    """Return the number of the run before this one."""
+    return next(iter(selection.options("runs")[1:]), None)
+
+
+def against(selection: Selection) -> str:
+    """Name the run `$since`."""
+    run = selection.rows("runs").filter(run=selection.values["since"])
+    days = "".join(f", published {day:%Y-%m-%d}" for day in run["published_at"])
+    return f"Against run {selection.values['since']}{days}."
 
 
 def reasons(selection: Selection) -> Panel:
@@ -27,22 +39,23 @@ def reasons(selection: Selection) -> Panel:
         text("Cause", "reason", from_code),
         number("Annuity factors", "annuity_factors", ",d"),
         number("Populations", "populations", ",d"),
-        number("Largest change", "largest_change", "+z.2%"),
+        number("Largest change", "largest_change", "+.2%"),
     ]
     title, show = "Why annuity factors moved, in all series", partial(Table, columns=columns)
     return Panel(selection, title, "change_reasons", show, "Neither run priced an annuity.")
 
 
 def by_series(selection: Selection) -> Panel:
-    """One annuity before and after, in every series."""
+    """One annuity before and after, in every series and on every curve."""
     title = f"Annuity factors at {selection.values['annuity_age']}"
-    show = partial(_before_and_after, selection, text("Population", "series"))
+    first = [text("Population", "series"), _named(selection, "Interest", "curve")]
+    show = partial(_before_and_after, selection, first, ("curve",))
     return Panel(selection, title, "changes_by_series", show, NOT_PRICED)
 
 
 def by_age(selection: Selection) -> Panel:
     """The chosen series' annuity before and after, at every age."""
-    show = partial(_before_and_after, selection, number("Age", "age", "d"))
+    show = partial(_before_and_after, selection, [number("Age", "age", "d")], ())
     return Panel(selection, "Before and after", "changes", show, NOT_PRICED)
 
 
@@ -54,7 +67,7 @@ def chart_by_age(selection: Selection) -> Panel:
 
 
 def liabilities(selection: Selection) -> Panel:
-    """Each scheme's liability before and after."""
+    """Each scheme's liability before and after, on every curve and scenario."""
 
     def moved(name: str, form: str) -> Column:
         def cell(row: Row) -> str:
@@ -63,19 +76,23 @@ def liabilities(selection: Selection) -> Panel:
 
         return Column(from_code(name), cell)
 
-    def show(rows: pl.DataFrame) -> list[Block]:
+    def is_chosen(row: Row) -> bool:
+        return all(row[kind] == selection.values[kind] for kind in ("curve", "scenario"))
+
+    def show(rows: pl.DataFrame) -> Block:
         columns = [
             text("Scheme", "scheme"),
+            _named(selection, "Interest", "curve"),
+            _named(selection, "Scenario", "scenario"),
             moved("valuation_date", "%Y-%m-%d"),
             moved("members", ",d"),
-            number("Before", "before", ",.0f"),
-            number("After", "after", ",.0f"),
-            number("Change", "relative_change", "+z.2%"),
+            money("Before", "before"),
+            money("After", "after"),
+            number("Change", "relative_change", "+.2%"),
         ]
-        stated = basis(selection, rows, ("product", "model", "basis"))
-        return [stated, Table(rows, columns)]
+        return Table(rows, columns, is_chosen)
 
-    empty = "Neither run valued a scheme on this curve and scenario."
+    empty = "Neither run valued a scheme."
     return Panel(
         selection, "Liabilities", "liability_changes", show, empty, needs="liability_history"
     )
@@ -100,5 +117,11 @@ def runs(selection: Selection) -> Panel:
     return Panel(selection, "Runs", "runs", show, "There are none.")
 
 
-def _before_and_after(selection: Selection, first: Column, rows: pl.DataFrame) -> list[Block]:
-    return [basis(selection, rows), Table(rows, [first, *BEFORE_AND_AFTER])]
+def _named(selection: Selection, heading: str, kind: str) -> Column:
+    return text(heading, kind, cache(partial(name_since, selection, kind)))
+
+
+def _before_and_after(
+    selection: Selection, first: list[Column], varying: tuple[str, ...], rows: pl.DataFrame
+) -> list[Block]:
+    return [basis_since(selection, varying), Table(rows, [*first, *BEFORE_AND_AFTER])]

@@ -106,9 +106,12 @@ def life_expectancy_by_series(selection: Selection) -> Panel:
             label: Style(nth_style(populations.index(population)).colour, DASHES[SEXES.index(sex)])
             for label, population, sex in rows.select("label", "population", "sex").rows()
         }
-        return charts.lines(rows, charts.YEAR, LIFE_EXPECTANCY, "label", styles, legend_columns=4)
+        return charts.lines(rows, charts.YEAR, LIFE_EXPECTANCY, "label", styles)
 
-    title, note = "Period life expectancy at 65", "Observed, and then the central forecast."
+    title, note = (
+        "Period life expectancy at 65",
+        "Observed, and then the central forecast, with no scenario.",
+    )
     return Panel(selection, title, "life_expectancy_by_series", show, NO_LIFE_TABLE, note)
 
 

@@ -95,15 +95,18 @@ def jump_off(selection: Selection) -> Panel:
     )
 
 
-def improvement_by_model(selection: Selection) -> Panel:
-    """Each model's forecast improvement at pensioners' ages."""
+def improvement_met(selection: Selection) -> Panel:
+    """The falls in mortality that make up each model's `from_improvement` in `price_parts`."""
+    reached = Axis("age", "Age reached (years)", "d")
     return Panel(
         selection,
-        "The pace of improvement",
-        "improvement_by_model",
-        partial(by_model, selection, x=YEAR, y=IMPROVEMENT),
+        "The improvement that each price counts",
+        "improvement_met",
+        partial(by_model, selection, x=reached, y=Axis("fall", "Fall in the death rate", ".1%")),
         NO_LIFE_TABLE,
-        "The mean of ages 65 to 84, in the central forecast.",
+        f"For a life aged {selection.values['annuity_age']}: how far the rate at each later age has "
+        "fallen from the valuation year's by the time it is reached. That includes the fading of "
+        "any shock, and no scenario.",
     )
 
 
@@ -135,7 +138,7 @@ def trend_sources(selection: Selection) -> Panel:
         names = {source: name for source, (name, _) in sources.items()}
         styles = dict(sources[source] for source in sources if source in rows["source"])
         rows = rows.with_columns(label=pl.col("source").replace_strict(names))
-        return charts.lines(rows, AGE, IMPROVEMENT, "label", styles, legend_columns=5)
+        return charts.lines(rows, AGE, IMPROVEMENT, "label", styles)
 
     return Panel(
         selection,

@@ -4,6 +4,7 @@ import polars as pl
 
 from mortality_udfs.dashboard import charts
 from mortality_udfs.dashboard.blocks import Block, Message, Panel, Table, number, text
+from mortality_udfs.dashboard.panels.basis import scheme_names
 from mortality_udfs.dashboard.queries import Selection
 from mortality_udfs.dashboard.words import counted, from_code
 
@@ -11,8 +12,77 @@ USUAL_DELAY = 3
 """Years. National statistics can take this long to appear, so only older data get a warning."""
 NAMED_POPULATIONS = 5
 IS_WARNING = pl.col("severity").is_in(["error", "warning"])
+IS_GENERAL = pl.col("population").is_null() & ~pl.col("is_of_schemes")
+MOST_MESSAGES = 20
 NOTHING_FOUND = "The checks found nothing to report."
 WITHHELD = "The details may point to a member, so they are left to the table input_issues."
+
+
+def everything(selection: Selection) -> pl.DataFrame:
+    """Return all the findings, each with the scheme that it concerns, if any."""
+    return _with_schemes(selection).rows("findings")
+
+
+def in_series(selection: Selection) -> pl.Expr:
+    """Pick the chosen population and sex's own findings, and none of a scheme that refers to it."""
+    population, sex = (str(selection.values[name]) for name in ("population", "sex"))
+    is_own = pl.col("population").eq_missing(population) & (pl.col("sex").fill_null(sex) == sex)
+    return is_own & ~pl.col("is_of_schemes")
+
+
+def in_scheme(selection: Selection) -> pl.Expr:
+    """Pick the chosen scheme's findings, and those of member files that name no scheme."""
+    name = str(selection.values["scheme"])
+    return pl.col("is_of_schemes") & (pl.col("scheme").fill_null(name) == name)
+
+
+def listing(selection: Selection, title: str, picked: pl.Expr, empty: str) -> Panel:
+    """The findings that are `picked`, in full."""
+
+    def show(rows: pl.DataFrame) -> list[Block]:
+        rows = rows.filter(picked).drop("is_of_schemes", "is_of_members")
+        return listed(rows) or [Message(empty)]
+
+    return Panel(_with_schemes(selection), title, "findings", show, empty)
+
+
+def places(selection: Selection) -> Panel:
+    """The number of warnings and notes in each series and scheme that has any."""
+    place = pl.coalesce(
+        pl.format("Scheme: {}", "scheme"),
+        pl.when("is_of_schemes").then(pl.lit("Member files")),
+        pl.format("{}, {}", "population", pl.col("sex").fill_null("every sex")),
+        pl.lit("The whole run"),
+    )
+
+    def show(rows: pl.DataFrame) -> Block:
+        counts = rows.group_by(place=place).agg(
+            warnings=IS_WARNING.sum(), notes=(~IS_WARNING).sum(), _own=in_series(selection).any()
+        )
+        columns = [text("Place", "place"), number("Warnings", "warnings", ",d")]
+        columns.append(number("Notes", "notes", ",d"))
+        counts = counts.sort("warnings", "place", descending=[True, False])
+        return Table(counts, columns, lambda row: row["_own"])
+
+    return Panel(
+        _with_schemes(selection), "Where the findings are", "findings", show, NOTHING_FOUND
+    )
+
+
+def listed(rows: pl.DataFrame) -> list[Block]:
+    """Show the first findings as messages, and if there are many, all of them as a table."""
+    blocks: list[Block] = [*as_messages(rows.head(MOST_MESSAGES))]
+    if rows.height > MOST_MESSAGES:
+        blocks.append(
+            f"These are the first {MOST_MESSAGES} of {rows.height}. The table has them all."
+        )
+        names = [name for name in ("code", "file", "line", "message") if name in rows.columns]
+        blocks.append(Table(rows, [text(from_code(name), name) for name in names]))
+    return blocks
+
+
+def _with_schemes(selection: Selection) -> Selection:
+    return selection.where(schemes=tuple(scheme_names(selection)))
 
 
 def as_messages(rows: pl.DataFrame) -> list[Message]:

@@ -18,13 +18,15 @@ from mortality_udfs.dashboard.words import Row
 
 
 def headline(selection: Selection) -> Panel:
-    """Life expectancy and the annuity factor as cards, with the annuity's basis."""
+    """Life expectancy and the annuity factor as cards, both on the basis that is stated."""
 
     def show(rows: pl.DataFrame) -> list[Block]:
         cards = Cards([_card(row) for row in rows.to_dicts()])
         priced = rows.filter(measure="annuity factor").rename({"year": "valuation_year"})
         return [cards, why_unpriced(selection) if priced.is_empty() else basis(selection, priced)]
 
+    if _changes_mortality(selection):
+        return Panel(selection, "", "headline_in_scenario", show, why_unpriced(selection))
     return Panel(selection, "", "headline", show, NO_LIFE_TABLE)
 
 
@@ -36,6 +38,7 @@ def life_expectancy(selection: Selection, kind: str, age: int) -> Panel:
         "life_expectancy",
         partial(charts.fan, x=charts.YEAR, y=LIFE_EXPECTANCY, colour=selection.colour),
         NO_LIFE_TABLE,
+        "The model's own forecast, without the scenario." if _changes_mortality(selection) else "",
     )
 
 
@@ -47,10 +50,18 @@ def annuity_by_age(selection: Selection) -> Panel:
     )
 
 
+def _changes_mortality(selection: Selection) -> bool:
+    return selection.values["scenario"] in selection.words.mortality_scenarios
+
+
 def _card(row: Row) -> Card:
     form, unit = (".2f", "") if row["measure"] == "annuity factor" else (".1f", " years")
     detail = f"In {row['year']}"
     if band := limits(row, form):
         detail += f"; 80% band {band}"
+    elif "without_scenario" in row:
+        detail += ", in this scenario"
+        if row["without_scenario"] is not None:
+            detail += f"; {row['without_scenario']:{form}} without it"
     label = f"{row['basis'].capitalize()} {row['measure']} at {row['age'] or 'birth'}"
     return Card(label, f"{row['value']:{form}}{unit}", detail)

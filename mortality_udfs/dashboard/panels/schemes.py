@@ -20,11 +20,12 @@ from mortality_udfs.dashboard.blocks import (
     Panel,
     Table,
     band,
+    money,
     number,
     text,
 )
-from mortality_udfs.dashboard.charts import YEAR, Axis
-from mortality_udfs.dashboard.panels.basis import MONEY
+from mortality_udfs.dashboard.charts import MONEY, YEAR, Axis
+from mortality_udfs.dashboard.panels.basis import inflation
 from mortality_udfs.dashboard.panels.findings import old_data
 from mortality_udfs.dashboard.queries import Selection
 from mortality_udfs.dashboard.words import Row, from_code
@@ -46,11 +47,6 @@ BASIS_AGES = (50, 65, 80)
 FINE_DIMENSIONS = ("age_band", "year")
 FEWEST_CHARTED_DEATHS = 5
 """Expected deaths. A smaller group's interval is so wide that it would flatten the others."""
-
-
-def names(selection: Selection) -> list[str]:
-    """List the schemes in the run."""
-    return selection.options("schemes") if selection.has("scheme_liabilities") else []
 
 
 def simulation_note(selection: Selection) -> list[Message]:
@@ -75,6 +71,7 @@ def default_weight(selection: Selection) -> str:
 
 def liability(selection: Selection) -> Panel:
     """The liability as cards, with its basis."""
+    amount = selection.words.amount
 
     def show(rows: pl.DataFrame) -> list[Block]:
         row = rows.row(0, named=True)
@@ -82,18 +79,20 @@ def liability(selection: Selection) -> Panel:
         cards = [
             Card(
                 "Liability",
-                _money(row["liability"]),
+                amount(_money(row["liability"])),
                 f"80% band {_money(row['lower_80'])} to {_money(row['upper_80'])}",
             ),
-            Card("99.5% value", _money(row["upper_99_5"]), "Exceeded in 1 future in 200"),
+            Card("99.5% value", amount(_money(row["upper_99_5"])), "Exceeded in 1 future in 200"),
             Card(
                 "Members",
                 f"{row['members']:,}",
-                f"With pensions of {_money(row['pensions'])} a year",
+                f"With pensions of {amount(_money(row['pensions']))} a year",
             ),
             Card("Duration", duration, "The mean wait for a payment, weighted by its value"),
         ]
         facts = _basis(selection, row).facts
+        if indices := _indices(selection):
+            facts["Inflation"] = inflation(selection, indices)
         if (rate := row.get("single_discount_rate")) is not None:
             facts["Single discount rate"] = f"{rate:.2%} a year gives the same liability"
         return [Cards(cards), Facts(facts)]
@@ -111,7 +110,7 @@ def risks(selection: Selection) -> Panel:
         parts = parts.with_columns(share=(pl.col("deviation") / row["liability"]).fill_nan(None))
         columns = [
             text("Risk", "risk"),
-            number("Standard deviation", "deviation", MONEY),
+            money("Standard deviation", "deviation"),
             number("Of the liability", "share", ".1%"),
         ]
         share = Axis("share", "Standard deviation, as a share of the liability", ".1%")
@@ -126,11 +125,12 @@ def risks(selection: Selection) -> Panel:
 
 def cash_flows(selection: Selection) -> Panel:
     """The payments in each calendar year."""
+    paid = Axis("expected_payment", selection.words.with_currency("Payments in the year"), MONEY)
     return Panel(
         selection,
         "Cash flows",
         "scheme_cash_flows",
-        partial(charts.fan, x=YEAR, y=Axis("expected_payment", "Payments in the year", MONEY)),
+        partial(charts.fan, x=YEAR, y=paid),
         NOT_VALUED,
         "Not discounted. The first year runs from the valuation date.",
     )
@@ -149,9 +149,9 @@ def scenarios(selection: Selection) -> Panel:
         columns = [
             text("Scenario", "scenario", partial(words.full, "scenario")),
             text("Interest", "curve", partial(words.short, "curve")),
-            number("Liability", "liability", MONEY),
+            money("Liability", "liability"),
             band(form=MONEY),
-            number("99.5% value", "upper_99_5", MONEY),
+            money("99.5% value", "upper_99_5"),
         ]
         if rows.height > 1:
             columns.append(number("Against the bold row", "change", "+.1%"))
@@ -245,6 +245,15 @@ def _basis(selection: Selection, row: Row) -> Facts:
             "Model": f"{words.full('model', row['model'])}, for {row['reference']}",
         }
     )
+
+
+def _indices(selection: Selection) -> set[str]:
+    """Return the inflation indices that the scheme's tranches follow."""
+    if not selection.has("scheme_liability_parts"):
+        return set()
+    tranches = selection.rows("scheme_parts")["product"].to_list()
+    used = selection.rows("products").filter(pl.col("product").is_in(tranches))
+    return {*used["index"].drop_nulls(), *used["revaluation_index"].drop_nulls()}
 
 
 def _group(row: Row) -> str:

@@ -12,7 +12,9 @@ select
     $payment * sum(expected_payment) as expected_payment,
     $payment * sum(present_value) as present_value
 from product, annuity_cash_flows(
-    $population, $sex, $annuity_age, $product, $curve, scenario := $scenario, model := $model
+    $population, $sex, $annuity_age, $product, $curve,
+    scenario := $scenario, -- needs annuity_cash_flows(scenario)
+    model := $model
 )
 group by all
 order by age

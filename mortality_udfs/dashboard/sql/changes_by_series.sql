@@ -1,5 +1,6 @@
 select
     population || ', ' || sex as series,
+    curve,
     previous_annuity_factor as before,
     annuity_factor as after,
     relative_change,
@@ -8,5 +9,5 @@ select
     reason
 from annuity_changes
 where model = $model and age = $annuity_age
-    and basis = $basis and product = $product and curve = $curve and scenario = $scenario
-order by population, sex
+    and basis = $basis and product = $product and scenario = $scenario
+order by population, sex, curve

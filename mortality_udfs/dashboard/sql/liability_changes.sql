@@ -5,11 +5,13 @@ with this_run as (
 
 last_run as (
     select * from liability_history
-    where run = (select run from runs order by run desc limit 1 offset 1)
+    where run = $since
 )
 
 select
     scheme,
+    curve,
+    scenario,
     last_run.valuation_date as previous_valuation_date,
     this_run.valuation_date,
     last_run.members as previous_members,
@@ -19,5 +21,4 @@ select
     after / nullif(before, 0) - 1 as relative_change
 from this_run
 full join last_run using (scheme, curve, scenario)
-where curve = $curve and scenario = $scenario
-order by scheme
+order by scheme, curve, scenario

@@ -8,6 +8,7 @@ with forecast as (
 history as (
     select
         year,
+        bool_or((population, sex, year, age) in (select population, sex, year, age from set_aside_cells)) as is_set_aside, -- needs set_aside_cells
         coalesce(
             sum(deaths) / nullif(sum(exposure), 0), if(count(*) = 1, min(death_rate), null)
         ) as death_rate
@@ -18,10 +19,9 @@ history as (
     group by year
 )
 
-select year, death_rate, null as lower_80, null as upper_80, null as lower_95, null as upper_95
-from history
+select * from history
 where death_rate > 0
-union all
+union all by name
 select year, death_rate, lower_80, upper_80, lower_95, upper_95
 from forecast
 order by year

@@ -20,8 +20,8 @@ from mortality_udfs.warehouse.quoting import identifier, literal
 
 FORMAT_VERSION = 1
 KEPT = ("runs", "fit_history", "annuity_history")
-ADDED = {"liability_history": "scheme_liabilities"}
-"""Further tables that are kept, each with the published table that it is made from."""
+ADDED = {"liability_history": "scheme_liabilities", "assumption_history": "discount_factors"}
+"""Further tables that are kept, each with a published table that it cannot be made without."""
 TABLES = (*KEPT, *ADDED, "annuity_changes")
 ORIGINS, ORIGIN_COLUMNS = "run_origins", ("target", "code_hash", "git_commit")
 """The file that holds the columns which `runs` has gained."""
@@ -113,10 +113,10 @@ def create_tables(
         )
     changes = (SQL / "annuity_changes.sql").read_text(encoding="utf-8")
     connection.execute(f"create table annuity_changes as {changes}")
-    connection.execute(f"begin; {(SQL / 'comments.sql').read_text(encoding='utf-8')} commit")
     for table in ADDED.keys() & set(table_names(connection)):
         description = f"The table {ADDED[table]} of every run."
         connection.execute(f"comment on table {table} is {literal(description)}")
+    connection.execute(f"begin; {(SQL / 'comments.sql').read_text(encoding='utf-8')} commit")
     _inherit_comments(connection)
     return run if is_new else None
 

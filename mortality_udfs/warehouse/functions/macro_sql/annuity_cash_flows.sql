@@ -37,7 +37,7 @@ create macro _mortality_deferral(_m_of_product, _m_of_age) as (
 -- The rows pass through a list so that finding none is an error, not an empty table. A product
 -- deferred past age 120 rightly has none, so the life and the names are checked by themselves.
 create macro annuity_cash_flows(
-    population, sex, age, product, curve, model := null, scenario := null
+    population, sex, age, product, curve, model := null, scenario := null, interest := null
 ) as table
 select unnest(_m_rows, recursive := true)
 from (
@@ -49,6 +49,10 @@ from (
                 'There is no product ', coalesce(product::varchar, 'NULL'),
                 ' or no curve ', coalesce(curve::varchar, 'NULL'),
                 '. The tables annuity_products and discount_factors list them.'
+            ))
+        when not coalesce(interest >= -0.1 and interest < 0.5, true)
+            then error(concat(
+                'annuity_cash_flows takes interest as a fraction, such as 0.03 for 3%, and got ', interest
             ))
         when not exists (
             select 1
@@ -74,7 +78,8 @@ from (
                     _m_payment,
                     _m_due_month / 12 as _m_term,
                     _m_alive * (1 - _m_part_year * _m_q) as _m_chance,
-                    _mortality_discount(_m_spot_rate, scenario, _m_due_month / 12) as _m_discount
+                    _mortality_discount(coalesce(interest::double, _m_spot_rate), scenario, _m_due_month / 12)
+                        as _m_discount
                 from _mortality_life(
                     model, population, sex, age, scenario, _mortality_deferral(product, age)
                 ) as _m_life

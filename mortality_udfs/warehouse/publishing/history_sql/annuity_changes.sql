@@ -81,7 +81,10 @@ pairs as (
         these_values.life_expectancy,
         last_values.life_expectancy as previous_life_expectancy,
         these_values.life_expectancy - last_values.life_expectancy as life_expectancy_change,
-        these_values.assumptions_hash != last_values.assumptions_hash as assumptions_changed
+        these_values.assumptions_hash != last_values.assumptions_hash as assumptions_changed,
+        -- Data and models reach a price only through its mortality, which life expectancy would show.
+        assumptions_changed and abs(life_expectancy_change) < 1e-9
+        and these_values.valuation_year = last_values.valuation_year as is_by_assumptions
     from these_values
     full join last_values using (model, population, sex, basis, product, curve, scenario, age)
 )
@@ -89,7 +92,7 @@ pairs as (
 select
     this_run.run,
     last_run.run as previous_run,
-    pairs.*,
+    pairs.* exclude (is_by_assumptions),
     causes.data_changed,
     causes.other_data_changed,
     causes.settings_changed,
@@ -99,6 +102,7 @@ select
         when pairs.previous_valuation_year is null then 'new'
         when pairs.valuation_year is null then 'removed'
         when greatest(abs(pairs.change), abs(pairs.life_expectancy_change)) < 1e-9 then 'unchanged'
+        when pairs.is_by_assumptions then concat_ws(', ', 'assumptions', if(version_changed, 'version', null))
         else coalesce(
             nullif(concat_ws(
                 ', ',

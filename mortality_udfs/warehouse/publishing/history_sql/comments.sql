@@ -16,6 +16,11 @@ comment on table annuity_history is 'Annuity factors and life expectancy of ever
 
 comment on column annuity_history.assumptions_hash is 'A hash of this product, curve and scenario.';
 
+comment on table assumption_history is 'The curves, indices, products and scenarios of every run since release 0.3.';
+comment on column assumption_history.kind is 'curve, index, product or scenario.';
+comment on column assumption_history.name is 'Its name in that run.';
+comment on column assumption_history.definition is 'As JSON: spot rates by term in years, or the row of annuity_products or annuity_scenarios.';
+
 comment on table annuity_changes is 'How each annuity factor moved since the previous run, and why.';
 comment on column annuity_changes.change is 'The annuity factor less the previous one.';
 comment on column annuity_changes.relative_change is 'The change as a fraction of the previous factor.';
