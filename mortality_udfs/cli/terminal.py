@@ -111,8 +111,8 @@ def _headlines(published: DuckDBPyConnection, chosen: dict[str, str | None]) -> 
     lines = _brief_table(published.execute(HEADLINES, chosen), "series")
     if not lines:
         return [f"The model {plain(model)} gave no life table."]
-    scenarios = published.execute("from annuity_scenarios where scenario = ?", [chosen["scenario"]])
-    if any(map(changes_mortality, scenarios.pl().to_dicts())):
+    scenarios = published.sql("from annuity_scenarios").pl().to_dicts()
+    if any(row["scenario"] == chosen["scenario"] and changes_mortality(row) for row in scenarios):
         lines.append(f"Life expectancy is without the scenario {plain(chosen['scenario'])}.")
     return [f"Model {plain(model)}, with 80% bands:", *lines]
 

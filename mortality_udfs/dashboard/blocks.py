@@ -13,7 +13,7 @@ import duckdb
 import jinja2
 import polars as pl
 
-from mortality_udfs.dashboard.charts import MONEY, Chart, key_of
+from mortality_udfs.dashboard.charts import MONEY, Chart, key_of, rows_of
 from mortality_udfs.dashboard.downloads import Download, file_name
 from mortality_udfs.dashboard.queries import Selection
 from mortality_udfs.dashboard.words import Row
@@ -149,7 +149,7 @@ class Panel:
     def downloads(self, blocks: Sequence[Block]) -> list[Download]:
         """Offer the rows of each table among `blocks`, or else of each chart: only what is shown."""
         frames = [block.rows for block in blocks if isinstance(block, Table)]
-        frames = frames or [block.data for block in blocks if isinstance(block, Chart)]
+        frames = frames or [rows_of(block) for block in blocks if isinstance(block, Chart)]
         name = [self.title or self.query, *self.selection.choices_in(self.query)]
         return [
             Download(file_name([*name, n] if n > 1 else name), rows)

@@ -7,8 +7,8 @@ import polars as pl
 import streamlit as st
 
 from mortality_udfs.dashboard import charts
-from mortality_udfs.dashboard.blocks import Chart, Message, Panel, Table, number, text
-from mortality_udfs.dashboard.charts import AGE, YEAR, Axis
+from mortality_udfs.dashboard.blocks import Message, Panel, Table, number, text
+from mortality_udfs.dashboard.charts import AGE, YEAR, Axis, Chart
 from mortality_udfs.dashboard.colours import DASHED, Style
 from mortality_udfs.dashboard.panels import comparisons
 from mortality_udfs.dashboard.panels import drivers as causes

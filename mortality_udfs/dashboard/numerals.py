@@ -14,7 +14,7 @@ def read_number(written: str, limits: tuple[float, float]) -> float:
     write thousands with a comma, so `1,500` is otherwise 1500, while `1.500` is refused.
     """
     text, (least, most) = written.strip().replace("\u2212", "-"), limits
-    readings = [_reading(text, decimal, group) for decimal, group in (".,", ",.")]
+    readings = [_reading(text, decimal, group) for decimal, group in ((".", ","), (",", "."))]
     numbers = list(dict.fromkeys(number for number in readings if number is not None))
     allowed = [number for number in numbers if least <= number <= most]
     if not text:

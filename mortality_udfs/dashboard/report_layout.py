@@ -63,7 +63,7 @@ def _draw_block(block: Block, widths: Sequence[str]) -> Markup:
     """Both the templates and Vega escape their text."""
     if not isinstance(block, Chart):
         return Markup(as_html(block))
-    spec = fitted(block).properties(padding=4).to_dict()
+    spec = fitted(block).to_dict()
     drawings = []
     for name in widths:
         sized = spec | {"width": WIDTHS[name]}

@@ -84,6 +84,22 @@ def test_warnings_come_before_the_results(shown, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("valued", "year", "note"), [(2015, 2015, ""), (2010, 2013, ", valued in 2010")]
+)
+def test_the_year_beside_an_annuity_is_the_one_it_is_valued_in(shown, tmp_path, valued, year, note):
+    with duckdb.connect(shutil.copy(shown / "output" / "mortality.duckdb", tmp_path)) as published:
+        published.execute("update annuity_factors set valuation_year = ?", [valued])
+        [(expected,)] = published.execute(
+            "select life_expectancy from life_expectancy "
+            "where model = 'lc' and sex = 'male' and basis = 'period' and age = 65 and year = ?",
+            [year],
+        ).fetchall()
+        line = terminal.summary(published).splitlines()[-1]
+    assert line.split()[1:4] == ["male", str(year), f"{expected:.1f}"]
+    assert line.endswith(f"age 65{note}")
+
+
+@pytest.mark.parametrize(
     ("message", "shown"),
     [
         ("Look here.", "a.csv, line 9: Look here."),

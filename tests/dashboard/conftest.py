@@ -1,9 +1,9 @@
 import pytest
 
 from benchmarks.pictures import find_chromium, headless_browser
-from tests.dashboard.support import prepare
+from tests.dashboard.support import SECOND_RUN, prepare
 from tests.promises.test_stored_project import unpack
-from tests.warehouse.publishing.rerun import NEW_DATA, rerun
+from tests.warehouse.publishing.rerun import rerun
 
 
 @pytest.fixture(scope="session")
@@ -13,10 +13,10 @@ def built(built_once):
 
 @pytest.fixture(scope="session")
 def project(built, tmp_path_factory):
-    """Two runs of `built`. In the second each annuity factor is 1 higher, and each liability 10%."""
+    """Two runs of `built`."""
     project = tmp_path_factory.mktemp("dashboard")
     rerun(built, project)
-    rerun(built, project, f"{NEW_DATA} update scheme_liabilities set liability = 1.1 * liability")
+    rerun(built, project, SECOND_RUN)
     return project
 
 

@@ -1,6 +1,7 @@
 """A small project with something on every page, and labels that look like HTML and Markdown."""
 
 from datetime import date, timedelta
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -8,23 +9,42 @@ import polars as pl
 from mortality_udfs.dashboard.panels.basis import HEADINGS
 from mortality_udfs.dashboard.queries import Selection
 from tests.projects import create, denmark_rows
+from tests.warehouse.publishing.rerun import NEW_DATA
 
 MARKUP = "O'Hara **a** <img src=pixel.png> ![b](pixel.png) $sex$ :red[c] `d` </style>"
 POPULATION, MODEL, SCHEME, LEVEL = (f"{kind} {MARKUP}" for kind in ("p", "m", "s", "l"))
 PRODUCT, CURVE, STRESS = (f"{kind} {MARKUP}" for kind in ("pension", "curve", "stress"))
+CURRENCY = "<b>$kr$"
 YOUNG = "Under fifty"
 """A population whose ages end too early for a life table, and so for a price."""
 OLDEST_MEMBER = {"member": "ID-SECRET-0", "birth_date": date(1897, 3, 17), "pension": 987_654}
 
+WIDTHS = (390, 820, 1024, 1400)
+SETTLED = """() => {
+    const charts = [...document.querySelectorAll('[data-testid="stVegaLiteChart"]')];
+    const widths = (chart) => [chart.querySelector(".marks"), chart.closest(".stElementContainer")]
+        .map((element) => element?.getBoundingClientRect().width);
+    const title = document.querySelector("h1, h2").getBoundingClientRect();
+    const state = JSON.stringify([innerWidth, title, charts.map(widths)]);
+    const isSteady = state === window.lastState;
+    window.lastState = state;
+    return isSteady && charts.map(widths).every(([drawn, room]) => Math.abs(drawn - room) < 8);
+}"""
+"""The sidebar has stopped sliding, and every chart fills its room."""
+
 ASSUMPTIONS = {
     "annuity_products": {
-        "product": ["life_due", PRODUCT, "woolhouse"],
-        "timing": ["due", "immediate", "immediate"],
-        "payments_per_year": [1, 12, 12],
-        "guarantee": [0, 5, 0],
-        "start_age": [None, None, 67],
-        "fractional": [None, None, "woolhouse"],
+        "product": ["life_due", PRODUCT, "woolhouse", "linked"],
+        "timing": ["due", "immediate", "immediate", "immediate"],
+        "payments_per_year": [1, 12, 12, 12],
+        "guarantee": [0, 5, 0, 0],
+        "start_age": [None, None, 67, 67],
+        "fractional": [None, None, "woolhouse", None],
+        "index": [None, None, None, "cpi"],
+        "cap": [None, None, None, 0.025],
+        "revaluation": [None, None, None, "cpi"],
     },
+    "inflation_curves": {"index": ["cpi", "cpi"], "term": [1, 30], "rate": [0.03, 0.02]},
     "yield_curves": {
         "curve": ["flat_3", CURVE, CURVE],
         "term": [1, 1, 30],
@@ -34,6 +54,7 @@ ASSUMPTIONS = {
         "scenario": ["base", STRESS],
         "mortality_multiplier": [1, 0.8],
         "rate_shift": [0, -0.005],
+        "inflation_shift": [0, 0.002],
     },
     "joint_products": {
         "product": [PRODUCT],
@@ -44,6 +65,29 @@ ASSUMPTIONS = {
         "survivor_share": [0.5],
     },
 }
+
+
+SECOND_RUN = f"""
+    {NEW_DATA}
+    update scheme_liabilities set liability = if(curve = 'flat_3', 1, 0.9) * liability;
+    update discount_factors set spot_rate = spot_rate + 0.005 where curve != 'flat_3' and term = 30;
+    insert into liability_movements by name
+    select
+        scheme, curve, scenario, step, step_order, 1 as opening_run,
+        liability * if(curve = 'flat_3', step in ('opening', 'closing'), share / 0.9) as amount
+    from scheme_liabilities, (values
+        ('opening', 1, 1), ('deaths', 2, 0), ('mortality', 3, 0.02), ('discount', 4, -0.12),
+        ('closing', 5, 0.9)
+    ) as steps (step, step_order, share);
+    insert into annuity_movements by name
+    select
+        model, population, sex, product, curve, scenario, age, 1 as opening_run,
+        unnest([1, 2, 3]) as step_order,
+        unnest(['opening', 'mortality', 'closing']) as step,
+        unnest([annuity_factor - 1, 1, annuity_factor]) as amount
+    from annuity_factors where basis = 'cohort';
+"""
+"""Each annuity factor is 1 higher. One curve has risen, and the liabilities on it are 10% lower."""
 
 
 def prepare(folder):
@@ -59,6 +103,7 @@ def prepare(folder):
         pl.concat([adults, young]),
         models={"ensemble": {"method": "ensemble"}, MODEL: {"method": "apc", "max_age": 95}},
         schemes={SCHEME: scheme | {"study_end": "2009-12-31"}},
+        currency=CURRENCY,
         paths=100,
         horizon=10,
         backtest=False,
@@ -99,3 +144,14 @@ def selected(connection, **values):
     run = Selection(connection, {})
     defaults = {kind: run.words.default(kind) for kind in HEADINGS}
     return run.where(**defaults, sex="female", annuity_age=65).where(**values)
+
+
+def unreadable(page):
+    """What layout.js finds in a browser's page at each width, once its charts have been redrawn."""
+    script, found = Path(__file__).with_name("layout.js").read_text(encoding="utf-8"), {}
+    for width in WIDTHS:
+        page.set_viewport_size({"width": width, "height": 900})
+        page.wait_for_function(SETTLED, polling=100)
+        if faults := page.evaluate(script):
+            found[width] = faults
+    return found

@@ -4,14 +4,29 @@ import html
 import json
 import re
 
+import polars as pl
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from mortality_udfs.dashboard.app import PAGES
+from mortality_udfs.dashboard.panels import findings, risks
 from mortality_udfs.dashboard.report import write_report
-from tests.dashboard.support import CURVE, MODEL, POPULATION, PRODUCT, STRESS, YOUNG
+from mortality_udfs.warehouse.publishing.published import open_published
+from tests.dashboard.support import (
+    CURRENCY,
+    CURVE,
+    MODEL,
+    POPULATION,
+    PRODUCT,
+    SCHEME,
+    STRESS,
+    YOUNG,
+    selected,
+)
 from tests.projects import query
 from tests.warehouse.publishing.rerun import rerun
+
+CARD = r"<div><span>(.*?)</span> <strong>(.*?)</strong> <small>(.*?)</small>"
 
 
 def script(project, title):
@@ -32,8 +47,10 @@ class Page:
         blocks = [block.proto.body for block in app.get("html")]
         self.text = " ".join(map(plain, blocks))
         self.warnings = [plain(block) for block in blocks if "message warning" in block]
-        self.cards = [(card.label, card.value) for card in app.metric]
-        self.captions = [caption.value for caption in app.caption]
+        cards = [tuple(map(plain, card)) for card in re.findall(CARD, " ".join(blocks))]
+        self.cards = [(label, value) for label, value, _ in cards]
+        self.captions = [detail for *_, detail in cards]
+        self.titles = [title.value for title in app.subheader]
         self.charts = [json.loads(chart.proto.spec) for chart in app.get("vega_lite_chart")]
         assert "cannot answer" not in self.text, self.warnings
 
@@ -81,7 +98,10 @@ def test_the_first_page_gives_warnings_the_basis_and_the_80_percent_band(built):
         f"Valued at 1 January 2013 Product {PRODUCT} (monthly in arrears, for life, guaranteed for 5 "
         f"years) Interest {CURVE} (1.00% at 1 year"
     ) in page.text
-    assert f"{STRESS} (interest -0.5 percentage points, mortality 20% lower)" in page.text
+    assert (
+        f"{STRESS} (inflation +0.2 percentage points, interest -0.5 percentage points, "
+        in page.text
+    )
     sql = (
         "select printf('In 2013; 80%% band %.2f to %.2f', lower_80, upper_80) from annuity_factors "
         "where model = 'ensemble' and sex = 'female' and basis = 'cohort' and age = 65 "
@@ -91,11 +111,92 @@ def test_the_first_page_gives_warnings_the_basis_and_the_80_percent_band(built):
 
 
 def test_a_choice_that_is_not_on_offer_is_not_replaced_silently(released):
-    page = Page(released, "Calculator", scenario="renamed", payment="nan")
-    assert sorted(page.warnings) == [
-        "Warning renamed is not available here, so Base is shown.",
-        "Warning: Pension a year nan cannot be used here.",
-    ]
+    page = Page(released, "Calculator", scenario="renamed")
+    assert page.warnings == ["Warning renamed is not available here, so Base is shown."]
+
+
+@pytest.mark.parametrize("entry", [{"payment": "nan"}, {"payment": ""}, {"flat_rate": "250"}])
+def test_no_price_stands_beside_an_entry_that_was_refused(released, entry):
+    page = Page(released, "Calculator", **entry)
+    assert len(page.warnings) == 1 and not page.cards and not page.charts
+
+
+def test_the_calculator_reads_decimal_commas_and_states_what_it_priced(built):
+    choices = {"population": POPULATION, "product": "linked", "annuity_age": "60"}
+    page = Page(built, "Calculator", **choices, payment="1500,50", flat_rate="3,0")
+    factor = query(
+        built,
+        "select annuity_factor from annuity_factors where model = 'ensemble' and sex = 'female' and "
+        "basis = 'cohort' and age = 60 and product = 'linked' and curve = 'flat_3' and scenario = 'base'",
+    ).item()
+    assert page.cards[0] == page.cards[3] == ("Present value", f"{CURRENCY} {1500.5 * factor:,.0f}")
+    assert "Value at 3% a year" in page.titles
+    assert f"female, aged 60 Pension {CURRENCY} 1,500.5 a year, before any increase" in page.text
+    assert "Inflation cpi (3.00% at 1 year" in page.text
+
+
+def test_life_expectancy_above_a_scenarios_name_is_that_scenarios(built):
+    sql = (
+        "select any_value(life_expectancy) from annuity_factors where model = 'ensemble' "
+        "and sex = 'female' and basis = 'cohort' and age = 65 and scenario = $1"
+    )
+    base, stressed = (query(built, sql, scenario).item() for scenario in ("base", STRESS))
+    page = Page(built, "Overview", population=POPULATION, scenario=STRESS)
+    assert stressed > base + 1 and len(page.cards) == 3
+    assert ("Cohort life expectancy at 65", f"{stressed:.1f} years") in page.cards
+    assert f"In 2013, in this scenario; {base:.1f} without it" in page.captions
+    assert page.text.count("without the scenario") == 3
+
+
+def test_changes_say_what_moved_and_give_each_run_its_own_rates(project):
+    page = Page(project, "Changes", population=POPULATION, curve=CURVE)
+    assert f"Interest: {CURVE} The 30-year rate rose from 4.00% to 4.50%." in page.text
+    stated = re.findall(r"Interest (before|now) .*?(\d\.\d\d)% at 30 years", page.text)
+    assert stated == [("before", "4.00"), ("now", "4.50")] * 3
+    steps = (
+        r"Before [\d,]+ Mortality assumptions \+[\d,]+ \+2.00% Interest rates -[\d,]+ -12.00% After"
+    )
+    assert re.search(steps, page.text) and "Deaths, against" not in page.text
+    assert "Interest 3% a year" in Page(project, "Changes", population=POPULATION).text
+
+
+def test_terms_that_an_earlier_release_did_not_keep_are_given_as_todays(released):
+    assert "Interest now 3% a year" in Page(released, "Changes").text
+
+
+def test_findings_say_where_they_are_and_a_schemes_stay_with_it(built):
+    page = Page(built, "Findings", population=YOUNG)
+    places, _, rest = page.text.partition("No cell of this population and sex was set aside")
+    assert re.search(rf"{re.escape(POPULATION)}, female 1 \d", places)
+    assert f"Scheme: {SCHEME}" in places and "Very old member" not in places
+    assert "Very old member" in rest and "Warnings in other populations and sexes" in page.titles
+    with open_published(built) as connection:
+        chosen = selected(connection, population=POPULATION, scheme="another")
+        rows = findings.everything(chosen)
+    named = rows.filter(pl.col("message").str.starts_with(SCHEME))
+    assert named.height and named.filter(findings.in_scheme(chosen.where(scheme=SCHEME))).equals(
+        named
+    )
+    assert named.filter(findings.in_series(chosen) | findings.in_scheme(chosen)).is_empty()
+
+
+def test_the_random_walk_is_given_no_error_of_fit(demo):
+    page = Page(demo, "Parameters", model="random_walk")
+    assert re.search(r"Random walk by age Fitted 1974 2012 (?!\d)", page.text)
+    assert "standardised_residual" not in json.dumps(page.charts)
+    assert page.text.count("takes the data as its fitted rates") == 2
+
+
+def test_one_years_risk_stands_beside_the_run_off_and_the_stress(demo, built):
+    risk = query(demo, "from scheme_risk where scheme = 'simulated_demo'").row(0, named=True)
+    text = Page(demo, "Scheme").text
+    for column, name in risks.MEASURES.items():
+        assert f"{name} {risk[column]:,.0f} {risk[column] / risk['liability']:.1%}" in text
+    sql = "from annuity_risk where population = 'Denmark' and sex = 'female' and age = 65"
+    row = query(demo, sql).filter(product="life_due").row(0, named=True)
+    shares = " ".join(f"{row[column]:.1%}" for column in risks.MEASURES)
+    assert f"65 {row['annuity_factor']:.2f} {shares}" in Page(demo, "Compare").text
+    assert "set mortality_one_year_var: true" in Page(built, "Scheme").text
 
 
 def test_the_calculator_shows_each_figure_once(released):
@@ -110,7 +211,9 @@ def test_the_calculator_shows_each_figure_once(released):
 
 
 def test_observed_and_forecast_rates_share_their_axes(released):
-    observed, forecast = (chart["encoding"] for chart in Page(released, "Rates").charts[:2])
+    observed, forecast = (
+        chart["layer"][0]["encoding"] for chart in Page(released, "Rates").charts[:2]
+    )
     for channel in "xy":
         assert observed[channel]["scale"]["domain"] == forecast[channel]["scale"]["domain"]
 

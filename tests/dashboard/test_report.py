@@ -1,6 +1,9 @@
+import io
 import re
+from base64 import b64decode
 from html.parser import HTMLParser
 
+import polars as pl
 import pytest
 
 from mortality_udfs.dashboard.report import write_report
@@ -18,6 +21,11 @@ class Report(HTMLParser):
         self.tags, self.attributes, self.pieces = [], [], []
         self.feed(self.source)
         self.text = " ".join(" ".join(self.pieces).split())
+        names, files = (
+            [v for name, v in self.attributes if name == n] for n in ("download", "href")
+        )
+        files = [b64decode(f.partition(",")[2]).decode() for f in files if f.startswith("data:")]
+        self.downloads = dict(zip(names, files, strict=True))
         assert "cannot answer" not in self.text
 
     def handle_starttag(self, tag, attributes):
@@ -44,7 +52,7 @@ def test_it_gives_results_with_their_basis_and_bands(report, project):
         project, "select format('{:,.0f} {:,.0f} to', liability, lower_80) from scheme_liabilities"
     )
     figures = [*annuities.to_series(), *liabilities.to_series()]
-    assert len(figures) == 2 * 3 + 2 * 2
+    assert len(figures) == 2 * 4 + 2 * 2
     assert [figure for figure in figures if figure not in report.text] == []
     assert (
         "Valued at 1 January 2013 Product Life annuity, yearly in advance Interest 3% a year"
@@ -57,7 +65,11 @@ def test_it_gives_results_with_their_basis_and_bands(report, project):
 
 
 def test_it_gives_what_moved_the_findings_and_the_limits(report, project):
-    assert "Against run 1" in report.text and "+10.00%" in report.text
+    assert "Against run 1" in report.text and "rose from 4.00% to 4.50%" in report.text
+    moved = report.text[report.text.index("Against run 1") :]
+    assert moved.count("-10.00%") == 2  # On the curve that is not the headline, in both scenarios.
+    assert moved.count("Why the liability moved") == 1 and "Interest rates: -" in moved
+    assert f"Before ({support.CURRENCY})" in moved and f"Money is in {support.CURRENCY}." in moved
     sql = "select message from input_issues where year = 2000 and age = 70 and severity = 'warning'"
     assert " ".join(query(project, sql).item().split()) in report.text
     assert report.text.index("Warning: Old data") < report.text.index("Liability")
@@ -70,13 +82,28 @@ def test_labels_stay_text(report):
     assert report.tags.count("style") == 1 and report.tags.count("svg") > 10
     assert not {"img", "image", "script", "link", "iframe"} & set(report.tags)
     links = [value for name, value in report.attributes if name.endswith(("href", "src"))]
-    assert links and all(link.startswith("#") for link in links)
+    assert links and all(link.startswith(("#", "data:text/csv;")) for link in links)
+
+
+def test_every_table_and_chart_has_a_download_that_is_named_for_it(report, project):
+    panels = report.source.split('<div class="panel">')
+    with_figures = [panel for panel in panels if "<table" in panel or "<figure" in panel]
+    assert all("<a download=" in panel for panel in with_figures)
+    assert len(report.downloads) == len(with_figures) > 30
+    [name] = [name for name in report.downloads if name.startswith("cash-flows_s-ohara")]
+    sql = "select expected_payment from scheme_cash_flows where scenario = 'base' order by year"
+    saved = pl.read_csv(report.downloads[name].encode())
+    assert name.endswith("_base.csv") and saved.select("expected_payment").equals(
+        query(project, sql)
+    )
 
 
 def test_it_holds_no_members_data(report, project):
     assert OLDEST_MEMBER["member"] in query(project, "from member_values")["member"]
     for private in ("ID-SECRET", "1897", "987654", "987,654", "staff.csv", "to 112"):
         assert private not in report.text
+    saved = " ".join(report.downloads.values())
+    assert not re.search(r"ID-SECRET|staff\.csv|\b987654\b|\b1897\b|\b110-114\b", saved)
     values = query(
         project, "select format('{:,.0f}', liability) from member_values where liability > 1e5"
     )
@@ -99,6 +126,27 @@ def test_it_opens_offline_and_prints_within_the_page(report, browser):
     assert page.locator("svg").first.bounding_box()["height"] > 100
     assert (requests, complaints) == ([report.file.as_uri()], [])
     context.close()
+
+
+def test_it_can_be_read_at_every_width(report, browser):
+    page = browser.new_page()
+    page.goto(report.file.as_uri())
+    assert support.unreadable(page) == {}
+    page.close()
+
+
+def test_every_printed_page_names_its_section_above_some_of_it(report, browser):
+    pypdf = pytest.importorskip("pypdf")
+    page = browser.new_page()
+    page.goto(report.file.as_uri())
+    page.evaluate("document.querySelectorAll('h2').forEach((h, n) => h.textContent = `Part ${n}.`)")
+    printed = pypdf.PdfReader(io.BytesIO(page.pdf(format="A4")))
+    page.close()
+    texts = [re.sub(r"\d+ of \d+", "", sheet.extract_text()) for sheet in printed.pages]
+    assert len(texts) > report.tags.count("h2")
+    for text in texts:
+        _, *under_headings = re.split(r"Part\s*\d+\.", text)
+        assert under_headings and all(map(str.strip, under_headings)), text
 
 
 def test_it_reads_what_the_first_release_published(released, tmp_path):

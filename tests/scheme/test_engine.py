@@ -2,14 +2,13 @@
 
 from collections import Counter
 from datetime import date
-from pathlib import Path
 
 import duckdb
 import numpy as np
 import polars as pl
 import pytest
 
-from mortality_udfs import dashboard
+from mortality_udfs.dashboard.queries import fill
 from mortality_udfs.risk import lifetimes, schedules
 from mortality_udfs.warehouse.functions.sql_macros import TABLE, create_macros, macro_definitions
 from tests.scheme import random_books, slow
@@ -240,9 +239,8 @@ def test_factors_couples_macros_and_the_calculator(denmark):
     joint = project.table("joint_annuity_factors").filter(**where).rename({"first_age": "age"})
     assert len(singles) == len(joint) == len(products) * len(ages) * 2
 
-    def calculator(query, **values):
-        sql = (Path(dashboard.__file__).with_name("sql") / f"{query}.sql").read_text()
-        return connection.execute(sql, values).fetchone()[0]
+    def calculator(**values):
+        return connection.execute(fill("price", values)).fetchone()[0]
 
     keys = "product", "scenario", "age", "annuity_factor"
     for n, (single, couple) in enumerate(
@@ -266,10 +264,8 @@ def test_factors_couples_macros_and_the_calculator(denmark):
         if n % 5 == 0:  # A macro takes a twentieth of a second to bind.
             life = {"population": "Denmark", "sex": "male", "annuity_age": age, "payment": 1}
             life |= {"product": name, "curve": "rising", "scenario": scenario, "model": "lc"}
-            assert calculator("product_price", **life) == pytest.approx(factor, rel=1e-9)
-            assert calculator("price", interest=0.04, **life) == pytest.approx(
-                own @ 1.04**-terms, rel=1e-4
-            )
+            assert calculator(interest=None, **life) == pytest.approx(factor, rel=1e-9)
+            assert calculator(interest=0.04, **life) == pytest.approx(own @ 1.04**-terms, rel=1e-4)
     assert project.failed_tests("annuity_factors") == []
 
 

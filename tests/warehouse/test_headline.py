@@ -177,3 +177,4 @@ def test_the_terminal_dashboard_and_report_show_the_headline_tables(published, t
     report = (tmp_path / "report.html").read_text()
     assert [each for each in figures if each not in summary or each not in report] == []
     assert "late, high, heavier, age 65" in summary
+    assert "Life expectancy is without the scenario heavier." in summary

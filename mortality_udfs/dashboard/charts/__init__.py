@@ -1,7 +1,7 @@
 """The kinds of chart, which the dashboard and the report share. Each suits a phone's width."""
 
 from mortality_udfs.dashboard.charts.axes import AGE, MONEY, YEAR, Axis
-from mortality_udfs.dashboard.charts.layout import Chart, fitted, key_of, with_rule
+from mortality_udfs.dashboard.charts.layout import Chart, fitted, key_of, rows_of, with_rule
 from mortality_udfs.dashboard.charts.maps import cell_map, heat_map
 from mortality_udfs.dashboard.charts.rows import intervals, named_bars, waterfall
 from mortality_udfs.dashboard.charts.series import bars, fan, lines, rainbow
@@ -22,6 +22,7 @@ __all__ = [
     "lines",
     "named_bars",
     "rainbow",
+    "rows_of",
     "waterfall",
     "with_rule",
 ]

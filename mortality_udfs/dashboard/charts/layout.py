@@ -4,7 +4,7 @@ Vega's own legends cannot wrap, so a narrow page would cut their names short.
 """
 
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import altair as alt
 import polars as pl
@@ -16,6 +16,8 @@ Shape = Literal["line", "area", "cross"]
 HEIGHT = 270
 """Of the plot. Axes are added to it."""
 GRADIENT_LENGTH = 240
+PADDING = {"left": 5, "right": 8, "top": 4, "bottom": 2}
+"""Vega measures text in one font, and a reader's browser may draw it in a wider one."""
 
 
 def key_entries(styles: Mapping[str, Style], shape: Shape = "line") -> list[dict[str, Any]]:
@@ -31,9 +33,14 @@ def key_of(chart: Chart) -> list[dict[str, Any]]:
     return list(chart.usermeta.get("key", [])) if isinstance(chart.usermeta, dict) else []
 
 
+def rows_of(chart: Chart) -> pl.DataFrame:
+    """Return the rows that a chart draws."""
+    return cast(pl.DataFrame, chart.data)
+
+
 def fitted(chart: Chart) -> Chart:
     """Make a chart fill the width that it is given, without the legend that its key replaces."""
-    sized = chart.properties(autosize={"type": "fit-x", "contains": "padding"})
+    sized = chart.properties(autosize={"type": "fit-x", "contains": "padding"}, padding=PADDING)
     return sized.configure_legend(disable=True) if key_of(chart) else sized
 
 
@@ -44,4 +51,6 @@ def with_rule(chart: Chart, **position: float) -> alt.LayerChart:
     encoding: dict[str, Any] = {channel: alt.datum(value)}
     inner = chart.copy(deep=False)
     inner.usermeta = alt.Undefined
-    return alt.LayerChart(chart.data, [inner, rule.encode(**encoding)], usermeta=chart.usermeta)
+    return alt.LayerChart(
+        data=rows_of(chart), layer=[inner, rule.encode(**encoding)], usermeta=chart.usermeta
+    )

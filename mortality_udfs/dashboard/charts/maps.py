@@ -48,7 +48,9 @@ def heat_map(rows: pl.DataFrame, value: Axis, high_is_blue: bool) -> alt.LayerCh
         start = rows.filter("is_forecast").select("year").sort("year").head(1)
         layers.append(alt.Chart(start).mark_rule(strokeDash=[4, 3]).encode(x=YEAR.x()))
     # Ten thousand cells are slow as SVG.
-    return alt.LayerChart(rows, layers, usermeta={"embedOptions": {"renderer": "canvas"}})
+    return alt.LayerChart(
+        data=rows, layer=layers, usermeta={"embedOptions": {"renderer": "canvas"}}
+    )
 
 
 def cell_map(rows: pl.DataFrame, observed: pl.DataFrame) -> alt.LayerChart:
@@ -70,4 +72,4 @@ def cell_map(rows: pl.DataFrame, observed: pl.DataFrame) -> alt.LayerChart:
         tooltip=[alt.Tooltip("label:N", title="Reason"), YEAR.tip(), AGE.tip()],
     )
     key = key_entries({label: Style(colour) for label, colour in colours.items()}, "area")
-    return alt.LayerChart(rows, [ground, marked], height=HEIGHT, usermeta={"key": key})
+    return alt.LayerChart(data=rows, layer=[ground, marked], height=HEIGHT, usermeta={"key": key})

@@ -95,4 +95,4 @@ def _named_rows(rows: pl.DataFrame, by: str, layers: list[alt.Chart]) -> alt.Lay
         track = alt.Chart().mark_rule(color="#D5D9DE", strokeDash=[1, 2])
         layers = [track, *layers, above.encode(x=alt.value(0), text=f"{by}:N")]
     height = rows.height * (ROW_HEIGHT if is_beside else ROW_HEIGHT + NAME_HEIGHT)
-    return alt.LayerChart(rows, [layer.encode(y=y) for layer in layers], height=height)
+    return alt.LayerChart(data=rows, layer=[layer.encode(y=y) for layer in layers], height=height)

@@ -4,7 +4,7 @@ import altair as alt
 import polars as pl
 
 from mortality_udfs.dashboard.charts.axes import AGE, YEAR, Axis
-from mortality_udfs.dashboard.charts.layout import GRADIENT_LENGTH, HEIGHT, key_entries
+from mortality_udfs.dashboard.charts.layout import GRADIENT_LENGTH, HEIGHT, key_entries, rows_of
 from mortality_udfs.dashboard.colours import (
     BAND_STRENGTHS,
     BLUE,
@@ -46,7 +46,7 @@ def fan(rows: pl.DataFrame, x: Axis, y: Axis, colour: str = BLUE) -> alt.LayerCh
     points = centre.mark_circle(size=60, opacity=0 if rows.height > FEW_POINTS else 1)
     layers = [*bands, centre.mark_line(), points.encode(tooltip=[x.tip(), y.tip(), *y.band_tips()])]
     key = key_entries(drawn) + key_entries(filled, "area")
-    return _with_crosses(alt.LayerChart(rows, layers, usermeta={"key": key}), x, y)
+    return _with_crosses(alt.LayerChart(data=rows, layer=layers, usermeta={"key": key}), x, y)
 
 
 def lines(
@@ -91,7 +91,7 @@ def rainbow(rows: pl.DataFrame, y: Axis, x: Axis = AGE) -> alt.LayerChart:
             tooltip=[YEAR.tip(), AGE.tip(), y.tip()],
         )
     )
-    return _with_crosses(alt.LayerChart(rows, [curves], usermeta={"key": []}), x, y)
+    return _with_crosses(alt.LayerChart(data=rows, layer=[curves], usermeta={"key": []}), x, y)
 
 
 def bars(rows: pl.DataFrame, x: Axis, y: Axis, colour: str = BLUE) -> alt.Chart:
@@ -116,7 +116,7 @@ def _colours(styles: dict[str, Style]) -> alt.Scale:
 
 
 def _with_crosses(chart: alt.LayerChart, x: Axis, y: Axis) -> alt.LayerChart:
-    if "is_set_aside" in chart.data.columns and chart.data["is_set_aside"].any():
+    if any(rows_of(chart).get_column("is_set_aside", default=[])):
         crosses = (
             alt.Chart()
             .transform_filter("datum.is_set_aside")

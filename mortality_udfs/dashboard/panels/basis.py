@@ -37,15 +37,14 @@ def basis(selection: Selection, rows: pl.DataFrame, varying: tuple[str, ...] = (
     if "valuation_year" in rows.columns:
         years = rows["valuation_year"].drop_nulls().unique().sort()
         facts["Valued at"] = " or ".join(f"1 January {year}" for year in years)
-    facts |= {
-        heading: selection.words.full(kind, selection.values[kind])
-        for kind, heading in HEADINGS.items()
-        if kind not in varying
-    }
-    if "product" not in varying:
-        product = definition(selection, "product")
-        used = {product.get("index"), product.get("revaluation_index")} - {None}
-        facts["Inflation"] = inflation(selection, used)
+    for kind, heading in HEADINGS.items():
+        if kind in varying:
+            continue
+        facts[heading] = selection.words.full(kind, selection.values[kind])
+        if kind == "product":
+            product = definition(selection, kind)
+            used = {product.get("index"), product.get("revaluation_index")} - {None}
+            facts["Inflation"] = inflation(selection, used)
     return Facts({heading: fact for heading, fact in facts.items() if fact})
 
 

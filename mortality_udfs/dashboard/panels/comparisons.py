@@ -6,7 +6,7 @@ import polars as pl
 
 from mortality_udfs.assumptions.rows import SEXES
 from mortality_udfs.dashboard import charts
-from mortality_udfs.dashboard.blocks import Block, Chart, Column, Panel, Table, number, text
+from mortality_udfs.dashboard.blocks import Block, Column, Panel, Table, number, text
 from mortality_udfs.dashboard.colours import DASHES, Style, nth_style
 from mortality_udfs.dashboard.panels.basis import (
     ANNUITY,
@@ -182,7 +182,9 @@ def model_column(selection: Selection) -> Column:
     return text("Model", "model", partial(selection.words.short, "model"))
 
 
-def by_model(selection: Selection, rows: pl.DataFrame, x: charts.Axis, y: charts.Axis) -> Chart:
+def by_model(
+    selection: Selection, rows: pl.DataFrame, x: charts.Axis, y: charts.Axis
+) -> charts.Chart:
     """Draw a line for each model, in its own colour."""
     words = selection.words
     return charts.lines(words.labelled(rows, "model"), x, y, "label", words.model_styles(rows))

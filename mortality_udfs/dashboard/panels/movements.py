@@ -46,8 +46,9 @@ def of_annuity(selection: Selection) -> Panel:
 
 def opening_run(panel: Panel) -> int | None:
     """Return the run that a waterfall starts from, if there is one."""
-    runs = panel.selection.rows(panel.query)["opening_run"] if panel.is_available else []
-    return next(iter(runs), None)
+    if not panel.is_available:
+        return None
+    return next(iter(panel.selection.rows(panel.query)["opening_run"]), None)
 
 
 def has_moved(panel: Panel) -> bool:

@@ -1,8 +1,9 @@
 select
     year,
     age,
-    (population, sex, year, age) in (select population, sex, year, age from set_aside_cells) as is_set_aside, -- needs set_aside_cells
+    code is not null as is_set_aside, -- needs set_aside_cells
     death_rate
 from observed_rates
+left join set_aside_cells using (population, sex, year, age) -- needs set_aside_cells
 where population = $population and sex = $sex and death_rate > 0
 order by year, age

@@ -8,11 +8,12 @@ with forecast as (
 history as (
     select
         year,
-        bool_or((population, sex, year, age) in (select population, sex, year, age from set_aside_cells)) as is_set_aside, -- needs set_aside_cells
+        count(code) > 0 as is_set_aside, -- needs set_aside_cells
         coalesce(
             sum(deaths) / nullif(sum(exposure), 0), if(count(*) = 1, min(death_rate), null)
         ) as death_rate
     from observed_rates
+    left join set_aside_cells using (population, sex, year, age) -- needs set_aside_cells
     where population = $population and sex = $sex
         and age >= $rate_age and age < $rate_age + (select coalesce(min(age_width), 200) from forecast)
         and year < (select min(year) from forecast)

@@ -18,6 +18,7 @@ from mortality_udfs.forecast.paths import central_log_rates
 from mortality_udfs.settings.screening import Acceptance
 from mortality_udfs.warehouse.runtime.in_memory import InMemoryProject
 from tests.data.screening.faults import by_amounts, frame, pensioners, prices, scaled, sound
+from tests.projects import denmark_rows
 from tests.support import forecasters
 
 SOUND = sound()
@@ -177,6 +178,16 @@ def test_one_coarse_year_does_not_move_the_price():
     assert price["coarse"] == pytest.approx(price["fine"], rel=0.001)
     codes = set(result.input_issues()["code"])
     assert codes <= {"no_life_table", "zero_deaths", "old_valuation_year"}
+
+
+def test_a_year_without_a_life_table_is_named_with_its_cause_and_remedy():
+    rows = denmark_rows().filter(pl.col("age") >= 50, pl.col("year") >= 1990, sex="male")
+    rows = rows.filter((pl.col("year") != 2000) | (pl.col("age") != 60))
+    with warnings.catch_warnings(action="ignore"):
+        found = mortality.fit_model(rows, method="lee_carter", paths=100).input_issues()
+    message = found.filter(code="no_life_table")["message"].item()
+    assert "no observed life table for 2000. In 2000, age 60 has no rate" in message
+    assert "mend those ages in the data" in message
 
 
 @pytest.mark.parametrize(

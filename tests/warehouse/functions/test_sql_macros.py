@@ -299,6 +299,10 @@ REFUSED = [
     ("count(*) from annuity_cash_flows('Denmark', 'male', 54, 'life_due', 'flat')", "age 54"),
     ("count(*) from annuity_cash_flows('Denmark', 'male', 65, 'life', 'flat')", "no product life"),
     ("count(*) from annuity_cash_flows('Denmark', 'male', 65, 'life_due', 'x')", "no curve x"),
+    (
+        "count(*) from annuity_cash_flows('Denmark', 'male', 65, 'life_due', 'flat', interest := 3)",
+        "as a fraction",
+    ),
 ]
 
 

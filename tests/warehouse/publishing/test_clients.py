@@ -18,6 +18,7 @@ CHOICES = {"population": "Denmark", "sex": "female", "model": "lc", "component":
 CHOICES |= {"basis": "period", "product": "life_due", "curve": "flat_3", "scenario": "base"}
 CHOICES |= {"age": 65, "annuity_age": 65, "rate_age": 65, "payment": 100, "interest": 0.03}
 CHOICES |= {"populations": ["Denmark"], "scheme": "simulated_demo", "weight": "amounts"}
+CHOICES |= {"schemes": ("simulated_demo",), "since": 1}
 CHARTS = [fill(file.stem, CHOICES) for file in sorted(SQL.glob("*.sql"))]
 
 OLD_CLIENT = """

@@ -88,6 +88,7 @@ def move(where):
 
 
 NEW_DATA = "update fit_summary set data_hash = 'new' where population = 'A';"
+LONGER_LIVES = "update annuity_factors set life_expectancy = 21;"
 NEW_CURVE = "update discount_factors set discount_factor = 0.9 where curve = 'flat_3';"
 
 
@@ -100,7 +101,7 @@ NEW_CURVE = "update discount_factors set discount_factor = 0.9 where curve = 'fl
             ["data", "data of other series", "data", "unchanged"],
         ),
         (
-            NEW_DATA + NEW_CURVE + move("true"),
+            NEW_DATA + NEW_CURVE + LONGER_LIVES + move("true"),
             [
                 "data, assumptions",
                 "data of other series, assumptions",
@@ -115,9 +116,11 @@ NEW_CURVE = "update discount_factors set discount_factor = 0.9 where curve = 'fl
         ),
         (setting(year_weights={"2020": 0}) + move("true"), ["model settings"] * 4),
         (
-            setting(groups={"all": ["A", "B"]}) + NEW_CURVE + move("true"),
+            setting(groups={"all": ["A", "B"]}) + NEW_CURVE + LONGER_LIVES + move("true"),
             ["model settings, assumptions"] * 2 + ["assumptions"] * 2,
         ),
+        # New data that leave mortality where it was are not to blame.
+        (NEW_DATA + NEW_CURVE + move("true"), ["assumptions"] * 4),
         (setting(horizon=10) + NEW_CURVE + move("true"), ["assumptions"] * 4),
         ("update annuity_products set guarantee = 5;" + move("true"), ["assumptions"] * 4),
         ("update annuity_scenarios set rate_shift = 1;" + move("true"), ["assumptions"] * 4),
@@ -166,6 +169,13 @@ def test_the_change_is_from_the_run_before_even_in_a_new_valuation_year(tmp_path
         """).fetchall() == [(3, 2, 2021, 2020, 1, 0.1, 0.5)]
 
 
+def test_each_runs_assumptions_are_kept(tmp_path, first_run):
+    first_run()
+    build_and_publish(tmp_path, then="update discount_factors set spot_rate = 0.036")
+    sql = "select run, definition ->> '1' from assumption_history where name = 'other' order by run"
+    assert query(tmp_path, sql) == [(1, "0.03"), (2, "0.036")]
+
+
 def code(digest):
     return f"create or replace table run_settings as select *, '{digest}' as code_hash from run_settings;"
 
@@ -180,7 +190,7 @@ def test_two_commits_of_one_version_are_told_apart(tmp_path):
 def test_a_method_says_whether_it_pools(tmp_path, first_run):
     declared = "alter table fit_summary add column pools boolean default true;"
     first_run()
-    build_and_publish(tmp_path, then=declared + NEW_DATA + NEW_CURVE + move("true"))
+    build_and_publish(tmp_path, then=declared + NEW_DATA + NEW_CURVE + LONGER_LIVES + move("true"))
     assert query(
         tmp_path, "select reason from annuity_changes where model = 'lc' and population = 'B'"
     ) == [("data of other series, assumptions",)]

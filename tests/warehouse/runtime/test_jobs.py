@@ -55,7 +55,7 @@ def test_only_code_that_computes_makes_stored_fits_stale(tmp_path):
             file.write("# A change.\n")
         return code.computing_code_hash(root) != before
 
-    assert not any(map(is_noticed, ["dashboard/charts.py", "cli/terminal.py", "__init__.py"]))
+    assert not any(map(is_noticed, ["dashboard/blocks.py", "cli/terminal.py", "__init__.py"]))
     assert all(
         map(is_noticed, ["methods/base.py", "settings/__init__.py", "warehouse/nodes/fits.py"])
     )
