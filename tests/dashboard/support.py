@@ -74,7 +74,7 @@ SECOND_RUN = f"""
     insert into liability_movements by name
     select
         scheme, curve, scenario, step, step_order, 1 as opening_run,
-        liability * if(curve = 'flat_3', step in ('opening', 'closing'), share / 0.9) as amount
+        liability * if(curve = 'flat_3', (step in ('opening', 'closing'))::int, share / 0.9) as amount
     from scheme_liabilities, (values
         ('opening', 1, 1), ('deaths', 2, 0), ('mortality', 3, 0.02), ('discount', 4, -0.12),
         ('closing', 5, 0.9)
@@ -86,8 +86,21 @@ SECOND_RUN = f"""
         unnest(['opening', 'mortality', 'closing']) as step,
         unnest([annuity_factor - 1, 1, annuity_factor]) as amount
     from annuity_factors where basis = 'cohort';
+    insert into scheme_risk by name
+    select
+        scheme, curve, scenario, liability, sd_trend as one_year_var, sd_trend as var_trend,
+        0 as var_level, 0 as var_chance, upper_99_5 - liability as run_off_var, liability / 9 as stress_20
+    from scheme_liabilities;
+    insert into annuity_risk by name
+    select
+        model, population, sex, product, curve, scenario, age, valuation_year, annuity_factor,
+        0.02 as one_year_var, 0.06 as run_off_var, age / 1000 as stress_20
+    from annuity_factors where basis = 'cohort' and model = 'ensemble';
 """
-"""Each annuity factor is 1 higher. One curve has risen, and the liabilities on it are 10% lower."""
+"""Each annuity factor is 1 higher. One curve has risen, and the liabilities on it are 10% lower.
+
+The movements and risks are made up, so that every panel has something to draw without another build.
+"""
 
 
 def prepare(folder):

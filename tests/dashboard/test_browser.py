@@ -25,7 +25,7 @@ from tests.dashboard.support import (
 from tests.projects import query
 from tests.warehouse.publishing.rerun import NEW_DATA, rerun
 
-CHARTS = {"Overview": 4, "Scheme": 4, "Compare": 3, "Calculator": 2, "Drivers": 3, "Rates": 4}
+CHARTS = {"Overview": 4, "Scheme": 5, "Compare": 4, "Calculator": 2, "Drivers": 3, "Rates": 4}
 CHARTS |= {"Parameters": 5, "Models": 2, "Findings": 1, "Changes": 3}
 
 

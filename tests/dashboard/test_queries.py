@@ -120,7 +120,7 @@ def test_the_drivers_chart_holds_all_that_improvement_adds_to_a_price(demo):
             inner join (from improvement_rates where year = 2024) using (model, population, sex, age)
             where model = 'ensemble' and population = 'United States' and sex = 'female'
                 and life_tables.year = 2023 and age between 65 and 110
-        """).fetchone()
+        """).fetchall()[0]
         parts = chosen.rows("price_parts").filter(model="ensemble").row(0, named=True)
 
     def factor(rates):
