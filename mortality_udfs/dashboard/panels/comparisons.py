@@ -6,7 +6,7 @@ import polars as pl
 
 from mortality_udfs.assumptions.rows import SEXES
 from mortality_udfs.dashboard import charts
-from mortality_udfs.dashboard.blocks import Block, Chart, Column, Panel, Table, number, text
+from mortality_udfs.dashboard.blocks import Block, Column, Panel, Table, number, text
 from mortality_udfs.dashboard.colours import DASHES, Style, nth_style
 from mortality_udfs.dashboard.panels.basis import (
     ANNUITY,
@@ -106,9 +106,12 @@ def life_expectancy_by_series(selection: Selection) -> Panel:
             label: Style(nth_style(populations.index(population)).colour, DASHES[SEXES.index(sex)])
             for label, population, sex in rows.select("label", "population", "sex").rows()
         }
-        return charts.lines(rows, charts.YEAR, LIFE_EXPECTANCY, "label", styles, legend_columns=4)
+        return charts.lines(rows, charts.YEAR, LIFE_EXPECTANCY, "label", styles)
 
-    title, note = "Period life expectancy at 65", "Observed, and then the central forecast."
+    title, note = (
+        "Period life expectancy at 65",
+        "Observed, and then the central forecast, with no scenario.",
+    )
     return Panel(selection, title, "life_expectancy_by_series", show, NO_LIFE_TABLE, note)
 
 
@@ -179,7 +182,9 @@ def model_column(selection: Selection) -> Column:
     return text("Model", "model", partial(selection.words.short, "model"))
 
 
-def by_model(selection: Selection, rows: pl.DataFrame, x: charts.Axis, y: charts.Axis) -> Chart:
+def by_model(
+    selection: Selection, rows: pl.DataFrame, x: charts.Axis, y: charts.Axis
+) -> charts.Chart:
     """Draw a line for each model, in its own colour."""
     words = selection.words
     return charts.lines(words.labelled(rows, "model"), x, y, "label", words.model_styles(rows))
