@@ -120,13 +120,13 @@ def value_at_risk(changes: Floats) -> float:
 def stratified_draws(ranking: Floats, count: int) -> tuple[Ints, Floats]:
     """`count` draws, and the share of all that each stands for.
 
-    Half are those that rank highest, and half are spread evenly over the rest. The ranking decides
-    only how precise a quantile is, since a large change that it misses is met among the rest.
+    Half are those that rank highest. Each of the others is the middle one of a run of ranks, and the
+    runs grow steadily longer. The ranking decides only how precise a quantile is.
     """
-    order, half = np.argsort(-ranking), count // 2
-    spacing = (len(order) - half) / half
-    rest = half + (spacing * (np.arange(half) + 0.5)).astype(int)
-    return order[[*range(half), *rest]], np.repeat([1, spacing], half) / len(order)
+    half = count // 2
+    later = np.geomspace(half, len(ranking), half + 1).round().astype(int)
+    edges = np.unique([*range(half), *later])
+    return np.argsort(-ranking)[(edges[:-1] + edges[1:] - 1) // 2], np.diff(edges) / len(ranking)
 
 
 def weighted_value_at_risk(changes: Floats, shares: Floats) -> float:
