@@ -49,5 +49,6 @@ exposures:
       - ref('mortality', 'scheme_parameters')
       - ref('mortality', 'scheme_risk')
       - ref('mortality', 'scheme_sensitivities')
+      - ref('mortality', 'scheme_what_if')
       - ref('mortality', 'set_aside_cells')
       - ref('mortality', 'unpriced_annuities')

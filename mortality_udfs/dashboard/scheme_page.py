@@ -3,7 +3,7 @@
 import streamlit as st
 
 from mortality_udfs.dashboard.blocks import Message
-from mortality_udfs.dashboard.panels import accounts, findings, risks, schemes
+from mortality_udfs.dashboard.panels import accounts, findings, risks, schemes, what_if
 from mortality_udfs.dashboard.panels.basis import scheme_names
 from mortality_udfs.dashboard.pricing_pages import choose_annuity
 from mortality_udfs.dashboard.view import View, draw, draw_block, halves
@@ -39,6 +39,7 @@ def scheme(view: View) -> None:
     draw(schemes.scenarios(view))
     for panel in accounts.panels(view):
         draw(panel)
+    _what_if(view)
     draw(risks.of_scheme(view))
     with st.sidebar:
         weights = view.options("scheme_weights") or ["lives"]
@@ -49,3 +50,26 @@ def scheme(view: View) -> None:
             draw(schemes.experience_by(view, dimension))
     draw(schemes.parameters(view))
     draw(findings.listing(view, "Findings", own, findings.NOTHING_FOUND))
+
+
+def _what_if(view: View) -> None:
+    if not view.has("scheme_what_if") or (cases := view.rows("what_if_choices")).is_empty():
+        return
+    st.subheader(what_if.TITLE, anchor=False)
+    shifts, multipliers = (each.unique().sort().to_list() for each in cases)
+    left, right = halves()
+    with left:
+        view = view.enter(
+            "flat_rate", "A flat discount rate in place of the curve, %", (-2, 20), None
+        )
+        view = view.enter("rate_shift", "Added to the discount rate, % points", (-5, 5), 0)
+    with right:
+        label = "Inflation" if len(shifts) > 1 else "Inflation (no benefit follows it)"
+        view = view.choose("inflation_shift", shifts, 0.0, label, wording=what_if.inflation_words)
+        view = view.choose(
+            "mortality_multiplier", multipliers, 1.0, "Mortality", wording=what_if.mortality_words
+        )
+    if not view.is_refused:
+        given = {name: view.values[name] for name in ("flat_rate", "rate_shift")}
+        rates = {name: each / 100 for name, each in given.items() if isinstance(each, int | float)}
+        draw(what_if.liability(view.where(**rates)))

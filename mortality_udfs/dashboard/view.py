@@ -30,14 +30,20 @@ class View(Selection):
     """A selection that can ask the reader for further choices."""
 
     def choose(
-        self, name: str, options: list[Any], default: Value = None, label: str = "", kind: str = ""
+        self,
+        name: str,
+        options: list[Any],
+        default: Value = None,
+        label: str = "",
+        kind: str = "",
+        wording: Callable[[Any], str] | None = None,
     ) -> Self:
         """Draw a select box for `$name`, whose options are codes of that `kind` or of `name`.
 
         If the reader's last choice is not among the options, the box says so and shows the default.
         The choice is kept for when it is on offer again.
         """
-        wording = partial(self.words.short, kind or name)
+        wording = wording or partial(self.words.short, kind or name)
         wanted = choices.remembered(name)[-1:]
         found = [option for option in options if str(option) in wanted]
         fallback = default if default in options else next(iter(options), None)
@@ -49,7 +55,8 @@ class View(Selection):
             **choices.widget(name, found[0] if found else fallback),
         )
         if wanted and options and not found:
-            notice = f"{wording(wanted[0])} is not available here, so {wording(chosen)} is shown."
+            absent = "Your choice" if isinstance(chosen, float) else wording(wanted[0])
+            notice = f"{absent} is not available here, so {wording(chosen)} is shown."
             draw_block(Message(notice, severity="warning"))
         return self.where(**{name: chosen})
 

@@ -12,7 +12,7 @@ from mortality_udfs.risk.next_year import next_year_streams
 from mortality_udfs.risk.schemes import liability_changes
 from mortality_udfs.scheme.basis import Experience, fit_basis
 from mortality_udfs.scheme.credibility import credibility_basis
-from mortality_udfs.warehouse.nodes import refits, schemes
+from mortality_udfs.warehouse.nodes import refits, scheme_tasks
 from mortality_udfs.warehouse.runtime import tables
 from mortality_udfs.warehouse.runtime.in_memory import InMemoryProject
 from tests.projects import denmark_rows
@@ -61,8 +61,8 @@ def valued(project):
     """The scheme's first scenario, its discount factors and the men's next year."""
     session = project.connection
     node = tables.node(type("dbt", (), {"this": None}), session, project.relation("stg_settings"))
-    inputs = schemes.Inputs(*map(project.relation, schemes.Inputs.__annotations__))
-    [(_, task)] = schemes.tasks(node, inputs)
+    inputs = scheme_tasks.Inputs(*map(project.relation, scheme_tasks.INPUTS))
+    [(_, task)] = scheme_tasks.tasks(node, inputs)
     [stored] = refits.read_refits(node, project.relation("refit_next_year"), inputs.fits, "true")
     scenario = task.study.assumptions.scenarios[0]
     discount = task.study.assumptions.discount_factors(scenario)

@@ -50,4 +50,5 @@ KEYS: dict[str, tuple[str, ...]] = {
     "scheme_members": ("scheme", "status", "sex"),
     "scheme_risk": VALUED,
     "scheme_sensitivities": (*VALUED, "sensitivity"),
+    "scheme_what_if": ("scheme", "scenario", "inflation_shift", "mortality_multiplier", "year"),
 }

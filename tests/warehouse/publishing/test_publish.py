@@ -4,6 +4,7 @@ import duckdb
 import pytest
 
 from mortality_udfs.errors import MortalityError
+from mortality_udfs.warehouse.publishing import copying
 from mortality_udfs.warehouse.publishing.publish import NotPublishable, open_published, publish
 from tests.warehouse.publishing.mock import build, build_and_publish, query
 
@@ -108,3 +109,30 @@ def test_a_file_that_windows_will_not_replace(
 def test_a_build_that_selected_nothing_does_not_pass_off_the_one_before(tmp_path):
     with pytest.raises(NotPublishable, match="selected none"):
         publish(tmp_path, build(tmp_path), built_by="a later invocation")
+
+
+def test_forecasts_are_copied_from_the_last_time_only_while_they_are_the_same(
+    tmp_path, monkeypatch
+):
+    copied, copy_table = [], copying.copy_table
+    monkeypatch.setattr(copying, "WORTH_KEEPING", 0)
+    monkeypatch.setattr(copying, "copy_table", lambda *to: (copied.append(to[2]), copy_table(*to)))
+
+    def is_copied(factor, then=""):
+        copied.clear()
+        publish(tmp_path, build(tmp_path, factor, then), artefacts=tmp_path / "target")
+        file = tmp_path / "output" / "parquet" / "forecast_rates.parquet"
+        assert query(tmp_path, FACTOR) == [(factor,)]
+        assert duckdb.read_parquet(str(file)).max("factor").fetchall() == [(factor,)]
+        assert "annuity_factors" in copied
+        return "forecast_rates" in copied
+
+    assert [is_copied(15), is_copied(15), is_copied(16), is_copied(16)] == [
+        True,
+        False,
+        True,
+        False,
+    ]
+    (tmp_path / "target" / "mortality_forecasts" / "forecast_rates.parquet").write_text("damaged")
+    assert is_copied(16)
+    assert is_copied(16, "comment on table forecast_rates is 'New.'")

@@ -11,6 +11,7 @@ from dataclasses import replace
 from functools import partial
 from types import ModuleType
 
+import duckdb
 import numpy as np
 import polars as pl
 import pytest
@@ -20,12 +21,13 @@ from mortality_udfs.errors import SettingsError
 from mortality_udfs.fitting import plan
 from mortality_udfs.settings import Backtest, Settings
 from mortality_udfs.warehouse.nodes import backtests
+from mortality_udfs.warehouse.publishing import history
 from mortality_udfs.warehouse.runtime import stored, workers
 from tests.projects import build, configure, create, query, tidy
 from tests.quick import slow
 from tests.support import as_series, simulated
 
-TABLES = ("fit_summary", "forecast_rates", "life_expectancy", "annuity_factors", "backtest_errors")
+OF_THE_RUN = {*history.TABLES, "annuity_movements", "input_files", "input_issues"}
 MODELS = {
     "lc": {"method": "lee_carter"},
     "acf": {"method": "common_factor"},
@@ -39,7 +41,7 @@ def rows(*names):
 
 
 def assert_same_tables(one, other):
-    for table in TABLES:
+    for table in set(query(one, "show tables")["name"]) - OF_THE_RUN:
         sql = f"from {table} order by all"
         assert_frame_equal(query(one, sql), query(other, sql), rel_tol=1e-11, abs_tol=1e-14)
 
@@ -73,7 +75,15 @@ def test_an_incremental_build_equals_a_full_one(tmp_path, cluster):
     assert re.findall(r"(fit_\w+): 0 computed", log).count("fit_ensemble") == 1
     assert "fit_lee_carter: 0 computed" not in log
     (kept / "assumptions" / "yield_curves.csv").unlink()
-    assert "project_forecasts: 0 computed" in build(kept).stdout
+    with duckdb.connect(kept / "mortality_build.duckdb") as tables:
+        tables.execute("update life_expectancy set life_expectancy = 1 where year = 2021")
+    read = (kept / "target" / "mortality_data" / "cells.arrow").stat().st_mtime_ns
+    log = build(kept).stdout
+    assert read == (kept / "target" / "mortality_data" / "cells.arrow").stat().st_mtime_ns
+    unbuilt = set(re.findall(r"main\.(\w+) \.* ?\[KEPT", log))
+    assert {"stg_input", "project_forecasts", "run_backtests", "read_members"} <= unbuilt
+    assert not {"price_annuities", "annuity_factors", "life_expectancy"} & unbuilt
+    assert "PASS life_tables_grain" in log
     assert_same_tables(kept, full("dask", dask_address=cluster.scheduler_address))
 
 
