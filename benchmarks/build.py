@@ -1,9 +1,10 @@
-"""Whole builds on all cores, from an empty project to the published file, beside the first release.
+"""Whole builds on all cores, from an empty project to the published file, beside release 0.2.
 
-    python -m benchmarks.build panel world demo unchanged tenfold small_areas sync
+    python -m benchmarks.build panel one_nation world demo unchanged tenfold small_areas sync
 
 A comparison runs the release, today's code twice, and the release again, so that a machine that
-drifts treats both alike. The release is taken from git. All cases but `demo` read the folder in
+drifts treats both alike. Each builds once from nothing and once after a new yield curve.
+The release is taken from git. All cases but `demo` read the folder in
 MORTALITY_TEST_DATA. `--size N` sets the number of populations, for a quick trial.
 """
 
@@ -11,13 +12,15 @@ import argparse
 import io
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -27,7 +30,7 @@ import polars as pl
 from benchmarks.measuring import data_folder, five_year_groups, national_rows, panel_files
 from benchmarks.postgres import running_postgres
 
-RELEASE = "f346cf4"
+RELEASE = "fcb4a30"
 ROOT = Path(__file__).parent.parent
 PROGRAM = "from mortality_udfs.cli import main; main()"
 PANEL_SIZE, WORLD_SAMPLE, SMALL_AREAS = 15, 20, 1000
@@ -35,6 +38,7 @@ SMALL_AREA_PEOPLE = (20_000, 500_000)
 """The sizes of the simulated areas, both sexes together, are log-uniform between these."""
 SMALL_AREA_YEARS = 30
 SAMPLE_SECONDS = 0.05
+NEW_CURVE = "curve,term,rate,rate_type\nnew,1,0.02,spot\nnew,30,0.035,spot\n"
 
 Fill = Callable[[Path], None]
 """Writes a project's data into a folder."""
@@ -43,6 +47,7 @@ Fill = Callable[[Path], None]
 @dataclass(frozen=True)
 class Run:
     seconds: float
+    cpu_seconds: float
     largest_process: float
     all_processes: float
     """Peak resident memory, in GB. The sum is sampled, and is 0 where there is no /proc."""
@@ -87,23 +92,36 @@ class Bench:
             if process.returncode:
                 log.seek(0)
                 sys.exit(f"`mortality {arguments[0]}` failed:\n{log.read()[-3000:]}")
-        return Run(seconds, usage.ru_maxrss / 2**20, peak / 2**30)
+        return Run(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 2**20, peak / 2**30)
 
     def build(self, label: str, code: Path, folder: Path, *arguments: str) -> Run:
         found = self.run(code, folder, "build", *arguments)
         published = (folder / "output" / "mortality.duckdb").stat().st_size / 2**30
         print(
-            f"  {label}: {found.seconds:.1f} s; largest process {found.largest_process:.2f} GB, "
+            f"  {label}: {found.seconds:.1f} s, {found.cpu_seconds:.1f} of CPU; largest process {found.largest_process:.2f} GB, "
             f"all {found.all_processes:.2f} GB; published {published:.2f} GB",
             flush=True,
         )
         return found
 
     def compare(self, fill: Fill | None) -> None:
-        codes, seconds = {"release": self.release, "today": ROOT}, {"release": 0.0, "today": 0.0}
+        codes = {"release": self.release, "today": ROOT}
+        runs: dict[tuple[str, str], list[Run]] = defaultdict(list)
         for name in ("release", "today", "today", "release"):
-            seconds[name] += self.build(name, codes[name], self.project(codes[name], fill)).seconds
-        print(f"  ratio {seconds['today'] / seconds['release']:.2f}")
+            folder = self.project(codes[name], fill)
+            runs["first build", name].append(self.build(name, codes[name], folder))
+            (folder / "assumptions" / "yield_curves.csv").write_text(NEW_CURVE)
+            runs["new curve", name].append(self.build(f"{name}, new curve", codes[name], folder))
+            shutil.rmtree(folder)
+        for work in ("first build", "new curve"):
+            today, release = (
+                np.mean([astuple(run) for run in runs[work, n]], 0) for n in ("today", "release")
+            )
+            seconds, cpu, largest, together = today / release
+            print(
+                f"  {work}: ratio {seconds:.2f}; of CPU {cpu:.2f}; "
+                f"of memory {together:.2f}, and {largest:.2f} in the largest process"
+            )
 
 
 def resident_bytes(process: int) -> int:
@@ -158,6 +176,10 @@ def panel(bench: Bench, size: int = PANEL_SIZE) -> None:
     bench.compare(partial(write_nations, size))
 
 
+def one_nation(bench: Bench, size: int = 1) -> None:
+    bench.compare(partial(write_nations, size))
+
+
 def world(bench: Bench, size: int = WORLD_SAMPLE) -> None:
     bench.compare(partial(write_world, size))
 
@@ -202,7 +224,8 @@ def sync(bench: Bench, size: int = PANEL_SIZE) -> None:
 
 
 CASES = {
-    case.__name__: case for case in (panel, world, demo, unchanged, tenfold, small_areas, sync)
+    case.__name__: case
+    for case in (panel, one_nation, world, demo, unchanged, tenfold, small_areas, sync)
 }
 
 

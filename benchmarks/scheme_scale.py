@@ -1,11 +1,11 @@
 """What members add to a build, and the exposures beside R's `survival::pyears`.
 
-    python -m benchmarks.scheme_scale builds tranches exposures
+    python -m benchmarks.scheme_scale builds tranches what_if exposures
 
 The scheme is a hard one: monthly pensions, a fifth of them deferred to 65, spouses for 60%, a
 rating factor, and a valuation in the middle of a year. `tranches` gives each member
-three rows, with fixed and linked increases and the date of the first payment. `exposures`
-skips R where it is absent.
+three rows, with fixed and linked increases and the date of the first payment. It is set against
+release 0.2's million without tranches, in the same run. `exposures` skips R where it is absent.
 """
 
 import os
@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -23,13 +24,14 @@ import numpy as np
 import polars as pl
 import yaml
 
+import mortality_udfs as mortality
+from benchmarks.build import PROGRAM, ROOT, Bench
 from benchmarks.measuring import DENMARK, show, timed
 from benchmarks.scheme_coverage import STUDY, VARIABLES, observed_rates
-from mortality_udfs.cli.project import create_project
 from mortality_udfs.scheme.simulation import simulate_members
 from mortality_udfs.warehouse.runtime.in_memory import InMemoryProject
 
-SIZES = (250_000, 1_000_000)
+SIZES = (100_000, 1_000_000)
 PRODUCTS = """product,timing,payments_per_year,guarantee,start_age
 pension,due,12,5,
 deferred,due,12,5,65
@@ -91,9 +93,12 @@ def write_members(file, count, has_tranches):
     (in_tranches(members(count)) if has_tranches else members(count)).write_csv(file)
 
 
-def build(folder, count, has_tranches=False):
+def build(folder, count, has_tranches=False, code=ROOT):
     """Seconds of wall and of CPU, and the largest process in GB, for Denmark by the ensemble."""
-    create_project(folder, demo=False)
+    environment = os.environ | {"PYTHONPATH": str(code)}
+    folder.mkdir(parents=True)
+    run = partial(subprocess.Popen, cwd=folder, env=environment)
+    run([sys.executable, "-c", PROGRAM, "init", "."], stdout=subprocess.DEVNULL).wait()
     shutil.copy(DENMARK, folder / "data")
     (folder / "assumptions" / "annuity_products.csv").write_text(
         TRANCHES if has_tranches else PRODUCTS
@@ -113,8 +118,9 @@ def build(folder, count, has_tranches=False):
     (folder / "dbt_project.yml").write_text(yaml.safe_dump(project))
     start = time.perf_counter()
     with (folder / "build.log").open("w") as log:
-        command = [sys.executable, "-c", "from mortality_udfs.cli import main; main()", "build"]
-        _, status, usage = os.wait4(subprocess.Popen(command, cwd=folder, stdout=log).pid, 0)
+        _, status, usage = os.wait4(
+            run([sys.executable, "-c", PROGRAM, "build"], stdout=log).pid, 0
+        )
     if status:
         sys.exit((folder / "build.log").read_text()[-3000:])
     return np.array(
@@ -122,16 +128,62 @@ def build(folder, count, has_tranches=False):
     ), usage.ru_maxrss / 2**20
 
 
-def builds(scratch, has_tranches=False):
-    scratch /= str(has_tranches)
-    base, memory = build(scratch / "none", 0, has_tranches)
-    print(f"no members: {base[0]:.1f} s, {base[1]:.1f} s of CPU, {memory:.2f} GB", flush=True)
-    for count in SIZES:
-        seconds, memory = build(scratch / str(count), count, has_tranches)
+def added(scratch, label, sizes, has_tranches=False, code=ROOT):
+    """The seconds of wall and of CPU that the last of `sizes` adds to a build without members."""
+    base, memory = build(scratch / label / "none", 0, has_tranches, code)
+    print(f"{label}, no members: {base[0]:.1f} s, {base[1]:.1f} s of CPU, {memory:.2f} GB")
+    for count in sizes:
+        seconds, memory = build(scratch / label / str(count), count, has_tranches, code)
         wall, cpu = seconds - base
         print(
-            f"{count:,} members add {wall:.1f} s, {cpu:.1f} s of CPU; {memory:.2f} GB", flush=True
+            f"  {count:,} members add {wall:.1f} s, {cpu:.1f} s of CPU; {memory:.2f} GB", flush=True
         )
+    return seconds - base
+
+
+def builds(scratch):
+    added(scratch, "one tranche", SIZES)
+
+
+def tranches(scratch):
+    release = added(scratch, "release", SIZES[-1:], code=Bench(scratch).release)
+    wall, cpu = added(scratch, "three tranches", SIZES, has_tranches=True) / release
+    print(f"  ratio {wall:.2f}, and {cpu:.2f} of CPU")
+
+
+def what_if(scratch):
+    """Each change in turn, for the smaller scheme in three tranches."""
+    files = {"annuity_products": TRANCHES, "inflation_curves": INFLATION}
+    folder = scratch / "assumptions"
+    folder.mkdir()
+
+    def write(**changed):
+        for name, text in changed.items():
+            (folder / f"{name}.csv").write_text(text)
+
+    write(**files)
+    warnings.simplefilter("ignore", mortality.MortalityWarning)
+    result = mortality.fit_model(mortality.read_rates(DENMARK), assumptions=folder)
+    rows = in_tranches(members(SIZES[0]))
+    start = time.perf_counter()
+    scheme = result.value_scheme(rows, **OPTIONS)
+    scheme.scheme_liabilities()
+    whole = time.perf_counter() - start
+    print(f"{SIZES[0]:,} members, read and valued with bands: {whole:.2f} s")
+    for label, changed in {
+        "the first call": {},
+        "a curve": {
+            "yield_curves": "curve,term,rate,rate_type\nnew,1,0.02,spot\nnew,30,0.04,spot\n"
+        },
+        "an inflation curve": {"inflation_curves": INFLATION.replace("0.025", "0.03")},
+        "a product": {"annuity_products": TRANCHES.replace("0.05", "0.04")},
+        "a scenario": {"scenarios": "scenario,mortality_multiplier,age_rating\nbase,0.9,-1\n"},
+    }.items():
+        write(**changed)
+        start = time.perf_counter()
+        scheme.what_if(folder)
+        seconds = time.perf_counter() - start
+        print(f"  {label}: {seconds:.2f} s; ratio {seconds / whole:.2f}", flush=True)
 
 
 def exposures(scratch):
@@ -169,11 +221,7 @@ def exposures(scratch):
 
 
 if __name__ == "__main__":
-    cases = {
-        "builds": builds,
-        "tranches": partial(builds, has_tranches=True),
-        "exposures": exposures,
-    }
+    cases = {case.__name__: case for case in (builds, tranches, what_if, exposures)}
     with tempfile.TemporaryDirectory() as temporary:
         for case in sys.argv[1:] or cases:
             cases[case](Path(temporary))

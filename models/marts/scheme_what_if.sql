@@ -10,11 +10,13 @@ payments as (
         inflation_shift,
         mortality_multiplier,
         (first_year + generate_subscripts(payments, 1) - 1)::integer as year,
-        unnest(payments) as expected_payment
+        unnest(payments) as expected_payment,
+        unnest(mean_terms) as mean_term,
+        unnest(term_variances) as term_variance
     from cases
 )
 
-select payments.*, flows.mean_term
+select *
 from payments
-inner join {{ ref('mortality', 'scheme_cash_flows') }} as flows using (scheme, scenario, year)
+semi join {{ ref('mortality', 'scheme_cash_flows') }} using (scheme, scenario, year)
 order by scheme, scenario, inflation_shift, mortality_multiplier, year

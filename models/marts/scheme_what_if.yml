@@ -12,3 +12,4 @@ models:
       - {name: year, data_type: integer, description: "The calendar year of payment."}
       - {name: expected_payment, data_type: double, description: "The year's expected payments to members and spouses."}
       - {name: mean_term, data_type: double, description: "The mean years from the valuation date to the year's payments, as in `scheme_cash_flows`."}
+      - {name: term_variance, data_type: double, description: "The variance of those terms within the year."}

@@ -44,6 +44,8 @@ class ExpectedPayments:
     by_year: Floats
     mean_terms: Floats
     """The mean years from the valuation date to each calendar year's payments."""
+    term_variances: Floats
+    """The variance of those years."""
 
     @cached_property
     def by_month(self) -> Floats:
@@ -141,7 +143,7 @@ class Valuation:
         """The terms of `liability`, before they are discounted and summed."""
         book, months = self.book, 12 * (self.points.years + self.longest_guarantee + 2)
         by_part = np.zeros((len(LIVING), len(SEXES), len(book.products), 2, months))
-        by_year, terms = np.zeros((2, months // 12 + 1))
+        by_year, terms, squares = np.zeros((3, months // 12 + 1))
         for benefit, cells in enumerate(self.cells.of_benefits):
             _, status, sex = self.cells.keys[cells].T
             flows, product = self.flows[benefit], book.benefit_products[benefit]
@@ -156,8 +158,10 @@ class Valuation:
                 paid, year = paid.sum(axis=0), self.calendar.year_of(payments.booked_months)
                 by_year += _totals(year, paid, len(by_year))
                 terms += _totals(year, paid * payments.months / 12, len(by_year))
+                squares += _totals(year, paid * (payments.months / 12) ** 2, len(by_year))
         with np.errstate(invalid="ignore"):
-            return ExpectedPayments(by_part, by_year, terms / by_year)
+            means, squares = terms / by_year, squares / by_year
+        return ExpectedPayments(by_part, by_year, means, (squares - means**2).clip(0))
 
     @property
     def longest_guarantee(self) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ class WhatIf:
     def assume(self, assumptions: Assumptions) -> None:
         """Raises NotApplicable if they lack a product that members hold, or the `expected` scenario."""
         scheme, study = self.scheme, self.scheme.study
-        by_name = {product.name: product for product in assumptions.products}
+        by_name = {each.name: each for each in assumptions.products}
         before = study.assumptions.products
         held = np.flatnonzero(np.bincount(scheme.book.members.tranches.product))
         if missing := [before[n].name for n in held if before[n].name not in by_name]:
@@ -39,7 +40,7 @@ class WhatIf:
                 "annuity_products.csv."
             )
         # Tranches know their products by position.
-        products = tuple(by_name.get(product.name, product) for product in before)
+        products = tuple(by_name.get(each.name, each) for each in before)
         name = study.options.expected
         expected = next((each for each in assumptions.scenarios if each.name == name), None)
         if name and not (expected and all(row.base_table for row in expected.rows)):
@@ -121,14 +122,15 @@ def payment_grid(shifted: Mapping[float, Valuation]) -> Iterator[dict[str, Any]]
             paid = np.add.reduceat(amounts[:, None] * chances, runs, axis=-1)
             is_lived = year[runs] < len(totals)
             np.add.at(totals, year[runs][is_lived], np.moveaxis(paid, -1, 0)[is_lived])
-    for row, shift in enumerate(shifted):
-        for column, multiplier in enumerate(MULTIPLIERS):
-            payments = totals[:, row, column]
-            yield {
-                "inflation_shift": shift,
-                "mortality_multiplier": multiplier,
-                "payments": payments,
-            }
+    expected = central.expected
+    timing = {"mean_terms": expected.mean_terms, "term_variances": expected.term_variances}
+    for (row, shift), (column, multiplier) in product(enumerate(shifted), enumerate(MULTIPLIERS)):
+        case = {"inflation_shift": shift, "mortality_multiplier": multiplier}
+        yield (
+            case
+            | timing
+            | {"first_year": central.calendar.first_year, "payments": totals[:, row, column]}
+        )
 
 
 def _by_benefit(variants: list[InForce], first_cells: list[int]) -> InForce:

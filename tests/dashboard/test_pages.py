@@ -199,6 +199,20 @@ def test_one_years_risk_stands_beside_the_run_off_and_the_stress(demo, built):
     assert "set mortality_one_year_var: true" in Page(built, "Scheme").text
 
 
+def test_what_if_starts_from_the_liability_and_agrees_with_the_sensitivities(demo):
+    def change(**choices):
+        page = Page(demo, "Scheme", scheme="simulated_tranches", **choices)
+        return dict(page.cards).get("Change"), page.warnings
+
+    sql = "select sensitivity, change from scheme_sensitivities where scheme = 'simulated_tranches'"
+    published = {name: f"{each:+.1%}" for name, each in query(demo, sql).rows()}
+    assert change()[0] == "0.0%"
+    assert change(rate_shift="-0,5")[0] == published["discount_down"]
+    assert change(inflation_shift="0.005")[0] == published["inflation_up"] != "+0.0%"
+    shown, warnings = change(flat_rate="300")
+    assert shown is None and any("A flat discount rate" in warning for warning in warnings)
+
+
 def test_the_calculator_shows_each_figure_once(released):
     cards = Page(released, "Calculator").cards
     assert len({value for _, value in cards}) == len(cards) == 3

@@ -115,18 +115,18 @@ def test_the_dashboard_finds_the_same_from_published_totals(
             published.register(name, project.table(name))
         found = published.sql(fill("what_if", chosen | changes)).pl()["liability"].item()
     exact = valued.what_if(interest=flat_rate, **changes)["liability"].item()
-    assert found == pytest.approx(exact, rel=2e-4)
+    assert found == pytest.approx(exact, rel=1e-4)
 
 
 def test_what_cannot_be_valued_is_refused_and_what_is_doubtful_is_a_warning(denmark, tmp_path):
-    products = "product,start_age\npension,65\n"
-    members = living([45, 45], product="pension").with_columns(status=pl.Series(["alive"] * 2))
+    products = "product,timing,start_age\npension,due,65\n"
+    members = living([45, 45], product="pension")
     given = {"annuity_products": products}
     waiting = result(denmark.scheme(members, given, mortality="reference"))
     deferred = members.with_columns(status=pl.lit("deferred"))
     deferred = result(denmark.scheme(deferred, given, mortality="reference"))
 
-    (tmp_path / "annuity_products.csv").write_text("product,escalation\npension,0.01\n")
+    (tmp_path / "annuity_products.csv").write_text("product,timing\npension,due\n")
     with pytest.warns(MortalityWarning, match="For 2 of its rows, a member under 50") as caught:
         waiting.what_if(tmp_path)
     assert caught[0].filename == __file__

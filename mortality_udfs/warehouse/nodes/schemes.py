@@ -64,7 +64,8 @@ LISTS = {
     "cash_flows": {"scenario": TEXT, "year": INTEGER}
     | dict.fromkeys(("expected_payment", "mean_term", *BANDS), NUMBER),
     "what_if": {"scenario": TEXT, "inflation_shift": NUMBER, "mortality_multiplier": NUMBER}
-    | {"first_year": INTEGER, "payments": NUMBERS},
+    | {"first_year": INTEGER}
+    | dict.fromkeys(("payments", "mean_terms", "term_variances"), NUMBERS),
     "state": {"key": TEXT, "hash": TEXT, "details": TEXT, "numbers": NUMBERS},
     "member_values": {"curve": TEXT, "scenario": TEXT, "liabilities": NUMBERS},
 }
@@ -181,10 +182,7 @@ def _scenario_lists(
         "model": valued.model,
         "mortality": valued.description,
     }
-    shifted, first_year = (
-        by_inflation(valuation, assumptions, scenario),
-        valuation.calendar.first_year,
-    )
+    shifted = by_inflation(valuation, assumptions, scenario)
     lists = {
         "liabilities": [
             {"curve": curve, **source} | {name: values[n] for name, values in by_curve.items()}
@@ -193,7 +191,7 @@ def _scenario_lists(
         "parts": list(results.liability_parts(valuation, discount, curves)),
         "life_expectancy": list(life_expectancies(valuation)),
         "sensitivities": list(sensitivities(shifted, assumptions, scenario)),
-        "what_if": [row | {"first_year": first_year} for row in payment_grid(shifted)],
+        "what_if": list(payment_grid(shifted)),
         "state": list(state_rows(scheme_entries(task.name, scenario.name, valuation, task.study))),
         "cash_flows": list(_cash_flows(valuation, risks.payment_bands)),
     }
