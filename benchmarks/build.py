@@ -98,7 +98,8 @@ class Bench:
         found = self.run(code, folder, "build", *arguments)
         published = (folder / "output" / "mortality.duckdb").stat().st_size / 2**30
         print(
-            f"  {label}: {found.seconds:.1f} s, {found.cpu_seconds:.1f} of CPU; largest process {found.largest_process:.2f} GB, "
+            f"  {label}: {found.seconds:.1f} s, {found.cpu_seconds:.1f} of CPU; "
+            f"largest process {found.largest_process:.2f} GB, "
             f"all {found.all_processes:.2f} GB; published {published:.2f} GB",
             flush=True,
         )
