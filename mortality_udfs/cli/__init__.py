@@ -214,7 +214,7 @@ def sync(
     target: FromTarget = None,
 ) -> None:
     """Copy the published run to PostgreSQL."""
-    from concurrent.futures import ThreadPoolExecutor
+    from concurrent.futures import ThreadPoolExecutor, wait
 
     from mortality_udfs.bi.sync import sync as copy_run
 
@@ -222,7 +222,10 @@ def sync(
     # On the main thread the driver would take Ctrl-C for itself, and might carry on.
     with ThreadPoolExecutor(1) as thread:
         options = {"member_values": member_values, "force": force}
-        done = thread.submit(copy_run, project, url, schema, **options).result()
+        copying = thread.submit(copy_run, project, url, schema, **options)
+        while not wait([copying], 0.1).done:  # Ctrl-C may reach another thread, and wake no waiter.
+            pass
+    done = copying.result()
     size = f"{len(done.rows)} tables, {sum(done.rows.values()):,} rows"
     print(f"Copied {done.run} to the schema '{schema}': {size}.")
     if done.emptied:

@@ -128,6 +128,7 @@ def _has_safe_roots(estimate: Estimate) -> bool:
     return all(
         np.abs(np.roots(side)).max(initial=0) <= 1 / SMALLEST_ROOT
         for side in estimate.polynomials()
+        if len(side) > 1
     )
 
 

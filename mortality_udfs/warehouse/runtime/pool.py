@@ -14,6 +14,8 @@ from joblib import cpu_count
 from joblib.externals.loky import ProcessPoolExecutor
 
 IDLE_SECONDS = 300
+NICENESS = 10
+"""dbt's own process can use only one core, and every step waits for it. So workers give way to it."""
 PARENT_CHECK_SECONDS = 0.2
 THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS")
 KEEP_FREED_MEMORY = {"MALLOC_TOP_PAD_": str(64 << 20), "MALLOC_MMAP_THRESHOLD_": str(32 << 20)}
@@ -22,6 +24,11 @@ KEEP_FREED_MEMORY = {"MALLOC_TOP_PAD_": str(64 << 20), "MALLOC_MMAP_THRESHOLD_":
 NEEDED_BY_JOBS = (
     "scipy.linalg",
     "scipy.special",
+    "statsmodels.stats.diagnostic",
+    "mortality_udfs.methods.functional.model",
+    "mortality_udfs.warehouse.nodes.backtests",
+    "mortality_udfs.warehouse.nodes.movements",
+    "mortality_udfs.warehouse.nodes.pricing",
     "mortality_udfs.warehouse.nodes.fits",
     "mortality_udfs.warehouse.nodes.forecasts",
 )
@@ -56,7 +63,7 @@ def _submit(count: int, function: Callable[..., Any], *arguments: Any) -> Future
         _POOLS[count] = ProcessPoolExecutor(
             count,
             timeout=IDLE_SECONDS,
-            initializer=_end_with_parent,
+            initializer=_start_worker,
             initargs=(os.getpid(),),
             env=dict.fromkeys(THREAD_LIMITS, "1") | KEEP_FREED_MEMORY,
         )
@@ -79,13 +86,16 @@ def _deaf_to_interrupts() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _end_with_parent(parent: int) -> None:
+def _start_worker(parent: int) -> None:
+    """Lower this worker's priority, and have it end with its parent."""
+
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(PARENT_CHECK_SECONDS)
         os._exit(1)
 
     if os.name == "posix":  # Elsewhere a parent's id outlives it.
+        os.nice(NICENESS)
         threading.Thread(target=watch, daemon=True).start()
 
 
