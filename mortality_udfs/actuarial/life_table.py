@@ -1,4 +1,4 @@
-"""Life tables from central death rates at single ages. docs/conventions.md gives the rules."""
+"""Life tables from central death rates at single ages. docs/life-tables.md gives the rules."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

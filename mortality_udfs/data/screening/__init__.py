@@ -1,6 +1,6 @@
 """Screening: the search of a series for data that are valid, but probably wrong.
 
-docs/screening.md describes each screen.
+docs/screening-method.md describes each screen.
 """
 
 from mortality_udfs.data.screening.decisions import Screening, as_known_in, screen
