@@ -102,7 +102,7 @@ def test_what_is_not_priced_is_listed_and_raises_a_warning(denmark):
 
 
 def test_new_assumptions_reprice_without_refitting(repriced):
-    assert "fit_lee_carter: 0 computed" in (repriced / "build.log").read_text()
+    assert re.search(r"fit_lee_carter \.+ \[KEPT", (repriced / "build.log").read_text())
     prices = query(
         repriced,
         """select scenario, annuity_factor from annuity_factors where basis = 'cohort'
