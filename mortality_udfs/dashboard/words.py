@@ -76,8 +76,9 @@ class Words:
         return f"{heading} ({self.currency})" if self.currency else heading
 
     def amount(self, written: str) -> str:
-        """Write `DKK 1,500`, if the project names its currency."""
-        return f"{self.currency} {written}".lstrip()
+        """Write `DKK 1,500` or `£1,500`, if the project names its currency."""
+        is_word = self.currency.rstrip(".")[-1:].isalpha()
+        return f"{self.currency} {written}" if is_word else self.currency + written
 
     def codes(self, kind: str) -> list[str]:
         """List the codes of one kind. The headline model comes first."""

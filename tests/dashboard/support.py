@@ -14,7 +14,7 @@ from tests.warehouse.publishing.rerun import NEW_DATA
 MARKUP = "O'Hara **a** <img src=pixel.png> ![b](pixel.png) $sex$ :red[c] `d` </style>"
 POPULATION, MODEL, SCHEME, LEVEL = (f"{kind} {MARKUP}" for kind in ("p", "m", "s", "l"))
 PRODUCT, CURVE, STRESS = (f"{kind} {MARKUP}" for kind in ("pension", "curve", "stress"))
-CURRENCY = "<b>$kr$"
+CURRENCY = "$<b>$kr"
 YOUNG = "Under fifty"
 """A population whose ages end too early for a life table, and so for a price."""
 OLDEST_MEMBER = {"member": "ID-SECRET-0", "birth_date": date(1897, 3, 17), "pension": 987_654}

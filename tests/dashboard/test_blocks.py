@@ -10,7 +10,7 @@ from mortality_udfs.dashboard import charts
 from mortality_udfs.dashboard.blocks import Table, figure, number, text
 from mortality_udfs.dashboard.downloads import Download, file_name
 from mortality_udfs.dashboard.numerals import read_number
-from mortality_udfs.dashboard.panels.assumptions import rate_changes
+from mortality_udfs.dashboard.panels.assumptions import rate_changes, setting_changes
 from mortality_udfs.dashboard.pricing_pages import INTEREST_LIMITS, PAYMENT_LIMITS
 from mortality_udfs.errors import InputError
 
@@ -118,3 +118,12 @@ def test_a_curves_change_is_put_into_words(before, after, said):
         for rates in (before, after)
     )
     assert rate_changes(*curves) == said
+
+
+def test_a_setting_is_followed_down_to_the_option_that_changed():
+    before = {"staff": {"study_end": "2011-12-31", "factors": []}, "old": {}}
+    after = {"staff": {"study_end": "2012-12-31", "factors": []}}
+    assert list(setting_changes("schemes", before, after)) == [
+        ("schemes.old", "It was removed."),
+        ("schemes.staff.study_end", "It went from 2011-12-31 to 2012-12-31."),
+    ]

@@ -3,7 +3,9 @@
 import html
 import json
 import re
+import shutil
 
+import duckdb
 import polars as pl
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -11,7 +13,7 @@ from streamlit.testing.v1 import AppTest
 from mortality_udfs.dashboard.app import PAGES
 from mortality_udfs.dashboard.panels import findings, risks
 from mortality_udfs.dashboard.report import write_report
-from mortality_udfs.warehouse.publishing.published import open_published
+from mortality_udfs.warehouse.publishing.published import open_published, published_file
 from tests.dashboard.support import (
     CURRENCY,
     CURVE,
@@ -158,6 +160,21 @@ def test_changes_say_what_moved_and_give_each_run_its_own_rates(project):
     )
     assert re.search(steps, page.text) and "Deaths, against" not in page.text
     assert "Interest 3% a year" in Page(project, "Changes", population=POPULATION).text
+
+
+def test_each_comparison_stands_under_the_run_that_it_is_with(project, tmp_path):
+    """Movements may start from a run before the last."""
+    (tmp_path / "output").mkdir()
+    with duckdb.connect(shutil.copy(published_file(project), tmp_path / "output")) as copy:
+        for table in ("runs", "fit_history", "liability_history", "assumption_history"):
+            copy.execute(
+                f"insert into {table} select * replace (3 as run) from {table} where run = 2"
+            )
+    text = Page(tmp_path, "Changes", population=POPULATION, curve=CURVE).text
+    since_first, since_second = text.split("Against run 2")
+    for figure in ("rose from 4.00% to 4.50%", "-10.00%", "-12.00%"):
+        assert figure in since_first and figure not in since_second
+    assert "Nothing in the data, the members, the assumptions or the settings" in since_second
 
 
 def test_terms_that_an_earlier_release_did_not_keep_are_given_as_todays(released):

@@ -4,7 +4,13 @@ import polars as pl
 import pytest
 
 from mortality_udfs import methods
-from mortality_udfs.dashboard.words import METHODS, describe_product, describe_scenario, read_words
+from mortality_udfs.dashboard.words import (
+    METHODS,
+    Words,
+    describe_product,
+    describe_scenario,
+    read_words,
+)
 
 PLAIN = {"timing": "due", "payments_per_year": 1, "deferral": 0.0, "term": None, "guarantee": 0.0}
 
@@ -80,3 +86,8 @@ def test_a_scenarios_tables_are_stated():
         "age_rating": -1,
     }
     assert describe_scenario(scenario) == "table pri, improvement scale mp, rated 1 year younger"
+
+
+@pytest.mark.parametrize(("currency", "written"), [("", "5"), ("£", "£5"), ("kr.", "kr. 5")])
+def test_an_amount_names_the_currency_if_there_is_one(currency, written):
+    assert Words({}, frozenset(), currency=currency).amount("5") == written

@@ -126,16 +126,31 @@ def _inputs(before: Row, after: Row) -> Iterator[Change]:
 
 def _settings(before: Row, after: Row) -> Iterator[Change]:
     then, now = (json.loads(run["settings"]) for run in (before, after))
-    for name in _differing(then, now):
-        if name not in then or name not in now:
-            continue  # The other release has no such setting.
-        change = "It changed."
-        if not any(isinstance(each[name], dict | list) for each in (then, now)):
-            old, new = ("unset" if each[name] is None else each[name] for each in (then, now))
-            change = f"It went from {old} to {new}."
-        yield f"Setting: mortality_{name}", change
+    for name in sorted(then.keys() & now.keys()):  # The other release may have no such setting.
+        if name != "files":
+            yield from setting_changes(f"Setting: mortality_{name}", then[name], now[name])
+        elif then[name] != now[name]:  # Its keys may name member files.
+            yield "Setting: mortality_files", "It changed."
     if before["version"] != after["version"]:
         yield "Version", f"It went from {before['version']} to {after['version']}."
+
+
+def setting_changes(path: str, before: object, after: object) -> Iterator[Change]:
+    """Name each option that differs, however deep in a setting it lies."""
+    if isinstance(before, dict) and isinstance(after, dict):
+        for name in _differing(before, after):
+            yield from setting_changes(f"{path}.{name}", before.get(name), after.get(name))
+    elif before != after:
+        old, new = ("unset" if each is None else str(each) for each in (before, after))
+        is_brief = not any(isinstance(each, dict | list) for each in (before, after))
+        whole = (
+            "It is new."
+            if before is None
+            else "It was removed."
+            if after is None
+            else "It changed."
+        )
+        yield path, f"It went from {old} to {new}." if is_brief else whole
 
 
 def _differing(before: Row, after: Row) -> list[str]:
