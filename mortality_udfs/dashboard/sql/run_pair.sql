@@ -1,7 +1,7 @@
 select
     run, published_at, version, settings, inputs,
     (
-        select list(distinct {'series': population || ', ' || sex, 'hash': data_hash})
+        select list_sort(list(distinct {'series': population || ', ' || sex, 'hash': data_hash}))
         from fit_history where fit_history.run = runs.run
     ) as data
 from runs
