@@ -60,3 +60,22 @@ macros:
     description: The ids of the nodes that a retry must run to complete the last build.
   - name: first_few
     description: The first three of a list of names, and a count of the rest.
+
+  - name: replace_table
+    description: For the materialization `kept_table`. Puts a new table in the old one's place, with its comments.
+  - name: inputs_digest
+    description: A digest of a model's code and of the rows that it reads.
+  - name: parent_digest
+    description: A digest of what a ref or source holds in this build.
+  - name: read_contents
+    description: A table's column names, and a digest of its rows.
+  - name: first_row
+    description: The first row of a query.
+  - name: this_build
+    description: What the nodes of one invocation share.
+  - name: receipts_table
+    description: The name of the table that says what each kept table was built from.
+  - name: receipts
+    description: The rows of that table, by relation.
+  - name: write_receipts
+    description: The SQL that brings that table up to date, at the end of a run.

@@ -44,7 +44,7 @@
 {#- A table's column names, and a digest of its columns and of its rows in any order. -#}
 {% macro read_contents(table) -%}
     {%- set query -%}
-        select to_json(names)::varchar, md5(concat_ws(' ', version(), names, types, total))
+        select names::json::varchar, md5(concat_ws(' ', version(), names, types, total))
         from (select list(column_name) as names, list(column_type) as types from (describe {{ table }}))
         cross join (select sum(hash(hash(*columns(*)))) as total from {{ table }})
     {%- endset -%}

@@ -145,8 +145,10 @@ class SchemeResult:
             A folder of curves, inflation curves, products and scenarios, in place of the result's.
         interest
             A flat effective yearly rate, in place of the yield curves.
-        rate_shift, inflation_shift
-            Added to every scenario's own, such as 0.005 for half a point.
+        rate_shift
+            Added to every spot rate of interest, such as 0.005 for half a point.
+        inflation_shift
+            Likewise for inflation.
         mortality_multiplier
             It multiplies every scenario's own.
 

@@ -132,7 +132,7 @@ def exact_ages(births: NDArray[np.datetime64], day: date) -> Floats:
     numbers = births.astype("datetime64[D]").astype(np.int64)
     if len(births) and len(births) > 2 * (np.ptp(numbers) + 1):
         every_day = np.arange(numbers.min(), numbers.max() + 1).astype("datetime64[D]")
-        return exact_ages(every_day, day)[numbers - numbers.min()]
+        return np.asarray(exact_ages(every_day, day)[numbers - numbers.min()])
     month = births.astype("datetime64[M]")
 
     def birthday(age: Any) -> Any:
