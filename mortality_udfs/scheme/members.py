@@ -129,9 +129,10 @@ def read_members(
 def exact_ages(births: NDArray[np.datetime64], day: date) -> Floats:
     """Whole years, and the share of the next. One born on 29 February otherwise has 1 March."""
     # Dates are slow to work with, and a large scheme has each birthday many times.
-    if len(births) > 1 and len(births) > 2 * (days := int(np.ptp(births).astype(int)) + 1):
-        first = births.min()
-        return exact_ages(first + np.arange(days), day)[(births - first).astype(np.int64)]
+    numbers = births.astype("datetime64[D]").astype(np.int64)
+    if len(births) and len(births) > 2 * (np.ptp(numbers) + 1):
+        every_day = np.arange(numbers.min(), numbers.max() + 1).astype("datetime64[D]")
+        return np.asarray(exact_ages(every_day, day)[numbers - numbers.min()])
     month = births.astype("datetime64[M]")
 
     def birthday(age: Any) -> Any:
