@@ -15,10 +15,12 @@ from mortality_udfs.forecast.fit import Forecaster
 from mortality_udfs.forecast.survival import follow_lives, survival_from
 from mortality_udfs.indices.random_streams import CENTRAL, RandomStreams
 from mortality_udfs.risk.next_year import Key, Refitter
-from mortality_udfs.risk.year_features import year_features
+from mortality_udfs.risk.year_features import shock_features, year_features
 
 ROUNDS = (20, 24, 28, 32, 48, 64, 96, 144, 200)
 """The numbers of refits at which the precision is checked."""
+SHOCK_ROUND = 28
+"""From here on there are enough refits to fit the `shock_features` too."""
 
 WANTED_ERROR = 0.015
 """The standard error of a standard annuity's value at risk, as a share of it."""
@@ -72,6 +74,10 @@ def fit_responses(refitter: Refitter, rounds: Sequence[int] = ROUNDS) -> dict[Ke
             for key, refit in refitter.on_draw(draws[-1]).items():
                 refits[key].append(refit)
                 changes[key].append(_standard_annuities(refit, years[key].years.stop) - today[key])
+        if count == SHOCK_ROUND:
+            features = {
+                key: np.vstack([features[key], shock_features(key, years)]) for key in years
+            }
         errors = {key: _error(features[key], draws, np.transpose(changes[key])) for key in years}
         if max(errors.values()) <= WANTED_ERROR:
             break

@@ -11,6 +11,7 @@ from mortality_udfs.risk.next_year import Key, NextYear
 OWN_AGES = (40, 55, 65, 74, 82, 90, 98)
 OTHERS_AGES = (60, 90)
 """The peaks of overlapping age bands: the series' own, and those of the rest of its batch."""
+PENSIONERS_BANDS = slice(2, 6)
 
 BENDS = (-1.25, 0.5, 1.5)
 """Standard deviations of a population's deaths at which the response may change its slope.
@@ -22,8 +23,7 @@ A model that looks for shocks takes a good year as trend, and a bad one partly a
 def year_features(key: Key, years: Mapping[Key, NextYear]) -> Floats:
     """(F, P) for one series of a batch. The first is 1, and the others are standardised."""
     own, others = years[key], [year for other, year in years.items() if other != key]
-    total = sum(year.deaths.sum(axis=0) for other, year in years.items() if other[0] == key[0])
-    level = _standardised(np.atleast_2d(total))
+    level = _level(key, years)
     rows = [_excess_by_band(own, OWN_AGES), _index_changes(own)]
     rows += [np.maximum(level - bend, 0) for bend in BENDS]
     if others:
@@ -31,6 +31,23 @@ def year_features(key: Key, years: Mapping[Key, NextYear]) -> Floats:
         rows.append(np.sum([_index_changes(year)[:1] for year in others], axis=0))
     varying = _standardised(np.vstack(rows))
     return np.vstack([np.ones(own.streams.paths), varying]).astype(np.float32)
+
+
+def shock_features(key: Key, years: Mapping[Key, NextYear]) -> Floats:
+    """Further standardised features, (F, P), by which the age pattern counts less in a bad year.
+
+    Soon after a shock, even a slightly bad year is taken to continue it, and passes at every age.
+    """
+    level = _level(key, years)
+    bands = _standardised(_excess_by_band(years[key], OWN_AGES)[PENSIONERS_BANDS])
+    pattern = bands - (bands * level).mean(axis=1, keepdims=True) * level
+    return _standardised(np.vstack([pattern * np.tanh(level), np.tanh(level)])).astype(np.float32)
+
+
+def _level(key: Key, years: Mapping[Key, NextYear]) -> Floats:
+    """The population's deaths, standardised, (1, P)."""
+    total = sum(year.deaths.sum(axis=0) for other, year in years.items() if other[0] == key[0])
+    return _standardised(np.atleast_2d(total))
 
 
 def _excess_by_band(year: NextYear, peaks: Sequence[int]) -> Floats:

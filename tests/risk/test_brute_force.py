@@ -15,7 +15,7 @@ from mortality_udfs.forecast.survival import follow_lives, survival_from
 from mortality_udfs.indices.random_streams import CENTRAL
 from mortality_udfs.risk.next_year import NextYear, Refitter, next_year_streams
 from mortality_udfs.risk.one_year import OneYear
-from mortality_udfs.risk.response import Response, fit_responses
+from mortality_udfs.risk.response import SHOCK_ROUND, Response, fit_responses
 from tests.support import as_series, forecasters, simulated, without_counts
 
 DRAWS, AGE, YEAR = 2000, 70, 2005
@@ -80,11 +80,22 @@ def test_the_response_gives_what_refits_give(family, monkeypatch):
     changes = Response.changes
     monkeypatch.setattr(Response, "changes", lambda self, values, _: changes(self, values, CENTRAL))
     surfaces = None if family in ("common_factor", "recent_trend") else [surface()]
-    stated, exact, unseen = stated_and_exact(refitter(FAMILIES[family], surfaces), (20, 32))
+    stated, exact, unseen = stated_and_exact(
+        refitter(FAMILIES[family], surfaces), (20, SHOCK_ROUND, 32)
+    )
     ranked = unseen[np.argsort(stated[unseen])]
     tail, body = ranked[-16:-4], ranked[50::250]
     assert stated[tail].mean() == pytest.approx(exact(tail).mean(), rel=0.05)
     assert np.sqrt(((stated[body] - exact(body)) ** 2).mean()) < 0.25 * stated.std()
+
+
+def test_after_a_shock_the_response_follows_the_age_pattern_of_good_years_alone():
+    whole = surface()
+    excess = np.append(np.ones(len(whole.years) - 2), [1.15, 1.08])[:, None]
+    shocked = replace(whole, deaths=whole.deaths * excess, rates=whole.rates * excess)
+    fitter = refitter({"method": "recent_trend"}, [shocked])
+    with_pattern, without = (fit_responses(fitter, [n])[MALE] for n in (SHOCK_ROUND, 27))
+    assert with_pattern.error < 0.6 * without.error
 
 
 def test_what_the_response_cannot_explain_stays_in_the_spread():
