@@ -15,7 +15,7 @@ from mortality_udfs.forecast.survival import follow_lives, survival_from
 from mortality_udfs.indices.random_streams import CENTRAL
 from mortality_udfs.risk.next_year import NextYear, Refitter, next_year_streams
 from mortality_udfs.risk.one_year import OneYear
-from mortality_udfs.risk.response import SHOCK_ROUND, Response, fit_responses
+from mortality_udfs.risk.response import ROUNDS, SHOCK_ROUND, Response, fit_responses
 from tests.support import as_series, forecasters, simulated, without_counts
 
 DRAWS, AGE, YEAR = 2000, 70, 2005
