@@ -22,7 +22,7 @@ from playwright.sync_api import Browser, Page, expect, sync_playwright
 from mortality_udfs.dashboard.report import write_report
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
-DASHBOARD_HEIGHTS = {"Overview": 900, "Scheme": 1030, "Drivers": 975}
+DASHBOARD_HEIGHTS = {"Overview": 960, "Scheme": 1100, "Drivers": 1030}
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 LOOPBACK_ONLY = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 SERVE = """
@@ -96,7 +96,7 @@ def main(project: Path) -> None:
                 save(page, title.lower())
         report = Path(folder, "report.html")
         write_report(project, report)
-        page.set_viewport_size({"width": 920, "height": 975})
+        page.set_viewport_size({"width": 920, "height": 1040})
         page.goto(report.as_uri())
         save(page, "report")
 
