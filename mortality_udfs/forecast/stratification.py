@@ -117,7 +117,8 @@ def _gradients(fit: Fit) -> tuple[ByStream, ByStream]:
     years = range(surface.last_year + 1, surface.last_year + 1 + YEARS)
     steps, by_cell = steps_to(surface, years), _sensitivities_at(surface)
     year_shares = future_in_years(surface, np.eye(steps), years)
-    gradients, samples = {}, {}
+    gradients: ByStream = {}
+    samples: ByStream = {}
     for factor in parts.random:
         # A passing excess is left out, so that a fit has the same paths with and without it.
         if factor.transitory or len(factor.loadings) > MOST_PROBED_INDICES:
