@@ -9,15 +9,24 @@ with cells as (
     from {{ ref('mortality', 'stg_input') }}
 ),
 
-kinds (severity, code, what) as (
+kinds (severity, code, of_one, of_several, what) as (
     values
-    ('info', 'zero_deaths', 'have no deaths. That is valid, and they are kept.'),
-    ('info', 'no_exposure', 'have no exposure and no deaths, and so no rate.'),
-    ('warning', 'deaths_without_exposure', 'have deaths but an exposure of 0, and so no rate. Check the exposure.'),
-    ('warning', 'missing_value', 'lack deaths, exposure or a rate. The fits step over them.'),
-    ('warning', 'missing_ages', 'follow a gap in the ages. Add the absent rows, or correct age_width.'),
-    ('warning', 'repeated_row', 'repeat one another exactly, and count once. If they are parts, sum them.'),
-    ('warning', 'rate_disagrees', 'have a rate that is not deaths over exposure. The counts are used.')
+    ('info', 'zero_deaths', 'has', 'have', 'no deaths. That is valid, and they are kept.'),
+    ('info', 'no_exposure', 'has', 'have', 'no exposure and no deaths, and so no rate.'),
+    (
+        'warning', 'deaths_without_exposure', 'has', 'have',
+        'deaths but an exposure of 0, and so no rate. Check the exposure.'
+    ),
+    ('warning', 'missing_value', 'lacks', 'lack', 'deaths, exposure or a rate. The fits step over them.'),
+    (
+        'warning', 'missing_ages', 'follows', 'follow',
+        'a gap in the ages. Add the absent rows, or correct age_width.'
+    ),
+    (
+        'warning', 'repeated_row', 'repeats', 'repeat',
+        'one another exactly, and count once. If they are parts, sum them.'
+    ),
+    ('warning', 'rate_disagrees', 'has', 'have', 'a rate that is not deaths over exposure. The counts are used.')
 ),
 
 marked as (
@@ -42,10 +51,10 @@ odd_cells as (
         population,
         sex,
         unnest(min({ 'year': year, 'age': age, 'file': file, 'line': line })),
-        count(*) || ' cells ' || what as what
+        if(count(*) = 1, '1 cell ' || of_one, count(*) || ' cells ' || of_several) || ' ' || what as what
     from marked
     inner join kinds using (code)
-    group by severity, code, population, sex, kinds.what
+    group by severity, code, population, sex, of_one, of_several, kinds.what
 )
 
 select

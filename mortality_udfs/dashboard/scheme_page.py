@@ -60,7 +60,7 @@ def _what_if(view: View) -> None:
     left, right = halves()
     with left:
         view = view.enter(
-            "flat_rate", "A flat discount rate in place of the curve, %", (-2, 20), None
+            "discount_rate", "A flat discount rate in place of the curve, %", (-2, 20), None
         )
         view = view.enter("rate_shift", "Added to the discount rate, % points", (-5, 5), 0)
     with right:
@@ -70,6 +70,6 @@ def _what_if(view: View) -> None:
             "mortality_multiplier", multipliers, 1.0, "Mortality", wording=what_if.mortality_words
         )
     if not view.is_refused:
-        given = {name: view.values[name] for name in ("flat_rate", "rate_shift")}
+        given = {name: view.values[name] for name in ("discount_rate", "rate_shift")}
         rates = {name: each / 100 for name, each in given.items() if isinstance(each, int | float)}
         draw(what_if.liability(view.where(**rates)))

@@ -226,7 +226,7 @@ def test_what_if_starts_from_the_liability_and_agrees_with_the_sensitivities(dem
     assert change()[0] == "0.0%"
     assert change(rate_shift="-0,5")[0] == published["discount_down"]
     assert change(inflation_shift="0.005")[0] == published["inflation_up"] != "+0.0%"
-    shown, warnings = change(flat_rate="300")
+    shown, warnings = change(discount_rate="300")
     assert shown is None and any("A flat discount rate" in warning for warning in warnings)
 
 

@@ -104,7 +104,7 @@ def test_the_dashboard_finds_the_same_from_published_totals(
     changes = {"rate_shift": shift, "inflation_shift": inflation}
     changes["mortality_multiplier"] = multiplier
     [(scheme, curve, scenario)] = valued.what_if().select(pl.exclude("liability")).rows()
-    chosen = {"scheme": scheme, "curve": curve, "scenario": scenario, "flat_rate": flat_rate}
+    chosen = {"scheme": scheme, "curve": curve, "scenario": scenario, "discount_rate": flat_rate}
     with project.connection.cursor() as published:
         for name in (
             "scheme_what_if",

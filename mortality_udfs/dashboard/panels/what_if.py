@@ -24,7 +24,7 @@ def mortality_words(multiplier: float) -> str:
 
 
 def liability(selection: Selection) -> Panel:
-    """At `$flat_rate` or on the curve, plus `$rate_shift`, under one case of `scheme_what_if`."""
+    """At `$discount_rate` or on the curve, plus `$rate_shift`, under one case of `scheme_what_if`."""
 
     def show(rows: pl.DataFrame) -> list[Block]:
         row, named = rows.row(0, named=True), selection.words.with_currency

@@ -19,7 +19,7 @@ cases as (
     from years
     where inflation_shift = 0 and mortality_multiplier = 1
     union all
-    select *, true, ln(1 + coalesce($flat_rate, spot_rate) + $rate_shift)
+    select *, true, ln(1 + coalesce($discount_rate, spot_rate) + $rate_shift)
     from years
     where inflation_shift = $inflation_shift and mortality_multiplier = $mortality_multiplier
 ),

@@ -19,7 +19,12 @@ CHOICES |= {"basis": "period", "product": "life_due", "curve": "flat_3", "scenar
 CHOICES |= {"age": 65, "annuity_age": 65, "rate_age": 65, "payment": 100, "interest": 0.03}
 CHOICES |= {"populations": ["Denmark"], "scheme": "simulated_demo", "weight": "amounts"}
 CHOICES |= {"schemes": ("simulated_demo",), "since": 1}
-CHOICES |= {"flat_rate": None, "rate_shift": 0.005, "inflation_shift": 0, "mortality_multiplier": 1}
+CHOICES |= {
+    "discount_rate": None,
+    "rate_shift": 0.005,
+    "inflation_shift": 0,
+    "mortality_multiplier": 1,
+}
 CHARTS = [fill(file.stem, CHOICES) for file in sorted(SQL.glob("*.sql"))]
 
 OLD_CLIENT = """
