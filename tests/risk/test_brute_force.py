@@ -80,9 +80,7 @@ def test_the_response_gives_what_refits_give(family, monkeypatch):
     changes = Response.changes
     monkeypatch.setattr(Response, "changes", lambda self, values, _: changes(self, values, CENTRAL))
     surfaces = None if family in ("common_factor", "recent_trend") else [surface()]
-    stated, exact, unseen = stated_and_exact(
-        refitter(FAMILIES[family], surfaces), (20, SHOCK_ROUND, 32)
-    )
+    stated, exact, unseen = stated_and_exact(refitter(FAMILIES[family], surfaces), ROUNDS[:6])
     ranked = unseen[np.argsort(stated[unseen])]
     tail, body = ranked[-16:-4], ranked[50::250]
     assert stated[tail].mean() == pytest.approx(exact(tail).mean(), rel=0.05)
