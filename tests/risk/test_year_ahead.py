@@ -6,7 +6,7 @@ import pytest
 from mortality_udfs.forecast.paths import central_log_rates, simulated_log_rates
 from mortality_udfs.methods.recent_trend.year_ahead import year_ahead_errors
 from mortality_udfs.risk.next_year import NextYear, next_year_streams
-from tests.support import forecasters, surface_from_counts, true_rates
+from tests.support import denmark, forecasters, surface_from_counts, true_rates
 
 STREAMS = next_year_streams(1, "m", 4000)
 LAST = 2029
@@ -84,3 +84,13 @@ def test_a_shock_or_a_gap_at_the_end_widens_the_year_but_is_no_ordinary_error():
     after_gap = fitted(nation(0.01), variables={"year_weights": {LAST - 1: 0, LAST: 0}})
     for fit in (after_shock, after_gap):
         assert 1.5 * calm < drawn_sd(fit) < paths_sd(fit)
+
+
+def test_age_groups_draw_as_single_ages_do_and_a_missing_year_changes_little():
+    single, grouped = (denmark("male", grid) for grid in ("full", "abridged"))
+    gap = {name: getattr(single, name).copy() for name in ("deaths", "exposure")}
+    for cells in gap.values():
+        cells[10] = cells[-3, 80] = np.nan
+    gapped = surface_from_counts(*gap.values(), 1974, range(100), "male")
+    expected, *others = (drawn_sd(fitted(each)) for each in (single, grouped, gapped))
+    assert others == pytest.approx([expected] * 2, rel=0.1)

@@ -78,7 +78,7 @@ def _measured(fit: Fit, model: FadingTrend) -> tuple[Floats, Floats, Floats]:
     of_paths = _covariance(replace(model, gap=0, errors=settled))
 
     given, years_back = surface.year_weights, len(surface.years) - 1 - rows
-    shock_years = [note.year for note in fit.notes if note.code == "shock_year"]
+    shock_years = [note.year for note in fit.notes if note.code == "shock_year" and note.year]
     is_ordinary = (given[rows] == given.max()) & ~np.isin(surface.years[rows], shock_years)
     used = is_ordinary & (given[rows - 1] > 0) & (years_back < RECORD_YEARS)
     information, scores, years_back = information[used], scores[used], years_back[used]
