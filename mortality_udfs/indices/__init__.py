@@ -6,7 +6,7 @@ import numpy as np
 
 from mortality_udfs.arrays import Floats
 from mortality_udfs.errors import NotApplicable
-from mortality_udfs.indices.arima import fit_ar1, fit_arimas
+from mortality_udfs.indices.arima import Arima, filter_armas, fit_ar1, fit_arimas
 from mortality_udfs.indices.base import IndexModel, IndexSummary
 from mortality_udfs.indices.neural_net import fit_neural_net
 from mortality_udfs.indices.random_streams import RandomStreams
@@ -49,12 +49,19 @@ def discount_years(scores: Floats, weights: Floats) -> Floats:
     return np.asarray(result + (1 - weights / weights.max())[:, None] * (line - result))
 
 
-def fit_indices(scores: Floats, weights: Floats, kind: str, options: ModelOptions) -> IndexModel:
+def fit_indices(
+    scores: Floats,
+    weights: Floats,
+    kind: str,
+    options: ModelOptions,
+    earlier: IndexModel | None = None,
+) -> IndexModel:
     """Fit the index model `kind` to scores (T, J) whose years have `weights` (T,).
 
     The kinds are random_walk, arima, neural_net, ar1, and stationary (an automatic ARMA model).
     Each index is centred on its weighted mean first, so that a model without a constant returns
-    to a level that years of weight 0 cannot move.
+    to a level that years of weight 0 cannot move. Stationary models keep the coefficients of an
+    `earlier` fit of as many indices, which spares the search.
     """
     if not weights[np.isfinite(scores).all(axis=1)].any():
         raise NotApplicable("An index model needs years of data with weight, and there are none.")
@@ -63,6 +70,10 @@ def fit_indices(scores: Floats, weights: Floats, kind: str, options: ModelOption
         return fit_random_walk(series)
     known = np.isfinite(series).all(axis=1)
     centres = np.average(series[known], axis=0, weights=weights[known])
+    if kind == "stationary" and isinstance(earlier, Independent):
+        held = [model for model in earlier.models if isinstance(model, Arima)]
+        if len(held) == series.shape[1]:
+            return Independent(filter_armas(held, series - centres), centres)
     return Independent(_fit_each(series - centres, kind, options), centres)
 
 

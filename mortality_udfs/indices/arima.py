@@ -1,5 +1,6 @@
 """ARIMA models of one index: with a fixed order, an automatic one, or a bounded AR(1)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -124,6 +125,15 @@ def fit_ar1(series: Floats) -> tuple[Arima, ...]:
         model = _condition(values, ar, ma, 0, False, gap)
         models.append(replace(model, summary=replace(model.summary, kind="ar1")))
     return tuple(models)
+
+
+def filter_armas(models: Sequence[Arima], series: Floats) -> tuple[Arima, ...]:
+    """Stationary models with their AR and MA coefficients held, given other series (T, J)."""
+    known, gap = _known_run(series, FEWEST_YEARS, "An ARMA model")
+    return tuple(
+        _condition(values, model.ar, model.ma, 0, "mean" in model.summary.coefficients, gap)
+        for values, model in zip(known, models, strict=True)
+    )
 
 
 def _known_run(series: Floats, fewest: int, name: str) -> tuple[Floats, int]:

@@ -29,7 +29,8 @@ class Task:
     """Names the surfaces together, for random streams that they share."""
     seed: int
     borrowed: Any = None
-    """What the method's `borrow` took from all the data."""
+    """What the method's `borrow` took from all the data. Without a `borrow`, a refit may get the
+    earlier fits by series, as a warm start."""
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,10 @@ from mortality_udfs.data.surface import Surface
 from mortality_udfs.errors import FitError, NotApplicable
 from mortality_udfs.fitting.batching import Batch
 from mortality_udfs.fitting.plan import Model
-from mortality_udfs.forecast.fit import Fit, Forecaster
+from mortality_udfs.forecast.fit import EnsembleFit, Fit, Forecaster
 from mortality_udfs.forecast.paths import central_log_rates, simulated_log_rates
 from mortality_udfs.indices.random_streams import RandomStreams
+from mortality_udfs.methods import method
 from mortality_udfs.methods.recent_trend.shocks import with_trend_weights
 from mortality_udfs.methods.recent_trend.year_ahead import recent_trend_of, year_ahead_errors
 from mortality_udfs.settings import ModelOptions
@@ -24,6 +25,9 @@ from mortality_udfs.settings.screening import weights_of
 
 DRAWS = 20_000
 """With so many, chance moves a 99.5% quantile by about 1% of its distance from the mean."""
+
+MINOR_WEIGHT = 0.15
+"""A member with no more of an ensemble's weight may be refitted from a warm start."""
 
 Key = tuple[str, str]
 
@@ -114,6 +118,24 @@ class Refitter:
     batch: Batch
     borrowed: dict[str, Any]
     next_years: Mapping[Key, NextYear]
+
+    def warm_started(self) -> "Refitter":
+        """One in which an ensemble's minor members start from today's fits.
+
+        They keep their ratios' ARMA coefficients, whose search is half of a refit and moves little.
+        """
+        starts: dict[str, dict[Key, Fit]] = {}
+        for key, year in self.next_years.items():
+            if isinstance(ensemble := year.forecaster, EnsembleFit) and ensemble.weights:
+                for name, fit, weight in zip(
+                    ensemble.names, ensemble.members, ensemble.weights, strict=True
+                ):
+                    if (
+                        weight <= MINOR_WEIGHT
+                        and method(self.model.parts[name].method).borrow is None
+                    ):
+                        starts.setdefault(name, {})[key] = fit
+        return replace(self, borrowed=self.borrowed | starts)
 
     def on_draw(self, draw: int) -> dict[Key, Forecaster]:
         return self.on_counts(

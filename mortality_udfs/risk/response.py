@@ -61,7 +61,7 @@ class Response:
 
 def fit_responses(refitter: Refitter, rounds: Sequence[int] = ROUNDS) -> dict[Key, Response]:
     """For each series of a batch. Raises FitError if a refit fails."""
-    years = refitter.next_years
+    refitter, years = refitter.warm_started(), refitter.next_years
     features = {key: year_features(key, years) for key in years}
     today = {key: _standard_annuities(y.forecaster, y.years.stop) for key, y in years.items()}
     chosen = _most_informative(list(features.values()), [y.deaths.sum(0) for y in years.values()])

@@ -135,7 +135,7 @@ def test_a_key_follows_the_release(tmp_path, database, monkeypatch):
     sync(tmp_path, database.url)
     monkeypatch.setitem(keys.KEYS, "discount_factors", ("curve", "term", "spot_rate"))
     build_and_publish(
-        tmp_path, then="insert into discount_factors values ('other', 3, 1, 0), ('other', 3, 1, 0)"
+        tmp_path, then="insert into discount_factors values ('other', 3, 1, 0), ('other', 3, 1, 1)"
     )
     sync(tmp_path, database.url)
     [(index,)] = database.rows(KEY.format("discount_factors"))

@@ -87,6 +87,20 @@ def test_the_response_gives_what_refits_give(family, monkeypatch):
     assert np.sqrt(((stated[body] - exact(body)) ** 2).mean()) < 0.25 * stated.std()
 
 
+def test_a_warm_start_holds_the_minor_members_coefficients_and_barely_moves_a_refit():
+    def ratio_terms(ensemble):
+        models = ensemble.members[1].factors[1].model.models
+        return [(model.ar.tolist(), model.ma.tolist()) for model in models]
+
+    fitter = refitter(FAMILIES["ensemble"])
+    year = fitter.next_years[MALE]
+    draw = int(year.deaths.sum(axis=0).argmin())
+    warm, exact = (each.on_draw(draw)[MALE] for each in (fitter.warm_started(), fitter))
+    assert ratio_terms(warm) == ratio_terms(year.forecaster) != ratio_terms(exact)
+    today = annuity(year.forecaster)
+    assert annuity(warm) - today == pytest.approx(annuity(exact) - today, rel=0.01)
+
+
 def test_after_a_shock_the_response_follows_the_age_pattern_of_good_years_alone():
     whole = surface()
     excess = np.append(np.ones(len(whole.years) - 2), [1.15, 1.08])[:, None]

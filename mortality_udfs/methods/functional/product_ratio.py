@@ -51,14 +51,16 @@ def _member(
     weights = np.minimum(surface.year_weights, product.weights)
     subject = "The ratio to the group's rates"
     ratio = decompose(curves - mean, weights, surface, task.options, subject)
-    ratio_model = fit_indices(ratio.scores, ratio.weights, "stationary", task.options)
+    stream, earlier = (*surface.key, "ratio"), (task.borrowed or {}).get(surface.key)
+    held = earlier and next((each.model for each in earlier.factors if each.stream == stream), None)
+    ratio_model = fit_indices(ratio.scores, ratio.weights, "stationary", task.options, held)
     # A total stays out of the product and may lack some of its years, so it centres them afresh.
     scores = np.where(np.isfinite(ratio.scores[:, :1]), product.scores, np.nan)
     centre = np.nanmean(scores, axis=0)
     common = Independent((model,), -centre)
     factors = (
         Factor(product.basis, scores - centre, common, (task.group, "product")),
-        Factor(ratio.basis, ratio.scores, ratio_model, (*surface.key, "ratio")),
+        Factor(ratio.basis, ratio.scores, ratio_model, stream),
     )
     level = product.level + centre @ product.basis + ratio.level
     surface = replace(surface, year_weights=ratio.weights)

@@ -24,7 +24,6 @@ KEEP_FREED_MEMORY = {"MALLOC_TOP_PAD_": str(64 << 20), "MALLOC_MMAP_THRESHOLD_":
 NEEDED_BY_JOBS = (
     "scipy.linalg",
     "scipy.special",
-    "statsmodels.stats.diagnostic",
     "mortality_udfs.methods.functional.model",
     "mortality_udfs.warehouse.nodes.backtests",
     "mortality_udfs.warehouse.nodes.movements",
