@@ -51,7 +51,7 @@ def test_errors_name_the_file_the_row_and_the_remedy(tmp_path, rows, message):
         (ROWS.with_columns(pl.col("exposure") / 1000), "exposure in thousands"),
         (ROWS.with_columns(pl.col("deaths") / 1000), "deaths in thousands"),
         (changed(exposure=0), "an exposure of 0"),
-        (changed(deaths=None), "lack deaths"),
+        (changed(deaths=None), "1 cell lacks deaths"),
         (ROWS.filter(~AGE_2), "gap in the ages"),
         (pl.concat([ROWS, ROWS.filter(AGE_2)]), "count once"),
     ],
