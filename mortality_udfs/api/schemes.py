@@ -142,7 +142,8 @@ class SchemeResult:
         Parameters
         ----------
         assumptions
-            A folder of curves, inflation curves, products and scenarios, in place of the result's.
+            A folder with other curves, inflation curves, products, scenarios or tables. Each kind
+            that it holds replaces the result's, and the other kinds stay.
         interest
             A flat effective yearly rate, in place of the yield curves.
         rate_shift

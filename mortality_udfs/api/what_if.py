@@ -10,9 +10,11 @@ import polars as pl
 
 from mortality_udfs.api.folders import ScratchProject
 from mortality_udfs.assumptions.basis import Assumptions, Scenario
-from mortality_udfs.assumptions.loading import load_assumptions
+from mortality_udfs.assumptions.loading import check_assumptions
 from mortality_udfs.errors import InputError, MortalityWarning, NotApplicable, SettingsError
+from mortality_udfs.reading import read_assumption_files
 from mortality_udfs.scheme.review import WITHHELD, Fault, find_faults
+from mortality_udfs.scheme.study import Study
 from mortality_udfs.scheme.what_if import WhatIf
 from mortality_udfs.warehouse.nodes import scheme_tasks
 from mortality_udfs.warehouse.runtime.in_memory import InMemoryProject
@@ -34,18 +36,24 @@ class Revaluer:
         inputs = scheme_tasks.Inputs(*map(project.relation, scheme_tasks.INPUTS))
         tasks = [task for _, task in scheme_tasks.tasks(node, inputs, models=node.settings.models)]
         self._entries = node.settings.files
+        self._own = read_assumption_files(project.folder / "assumptions", self._entries)
+        self._own_findings = set(check_assumptions(self._own).findings)
         self._schemes = {task.name: WhatIf(task.scheme()) for task in tasks}
         self._first = {task.name: task for task in tasks}
         self._known = {name: self._faults(each) for name, each in self._schemes.items()}
 
     def liabilities(self, folder: ScratchProject | None, changes: dict[str, Any]) -> pl.DataFrame:
-        """On the assumptions in `folder`, or else on the valuation's own."""
+        """On the kinds of assumption that `folder` holds, and on the valuation's own for the rest."""
         _check(changes)
         given = None
         if folder is not None:
-            given = load_assumptions(folder.path / "assumptions", self._entries)
+            files = read_assumption_files(folder.path / "assumptions", self._entries)
+            absent = (kind for kind, rows in vars(files).items() if rows is None)
+            given = check_assumptions(
+                replace(files, **{kind: getattr(self._own, kind) for kind in absent})
+            )
             for finding in given.findings:
-                if finding.severity == "warning":
+                if finding.severity == "warning" and finding not in self._own_findings:
                     warnings.warn(str(finding), MortalityWarning, CALLER - 1)
         rows = []
         for name, scheme in self._schemes.items():
@@ -65,6 +73,12 @@ class Revaluer:
         if first.is_withheld:
             raise NotApplicable("See the finding scheme_not_valued in input_issues().")
         scheme.assume(assumptions)
+        if _moves_the_study(first.study, scheme.scheme.study):
+            message = (
+                f"{name}: the scheme's mortality stays as it was fitted. A whole valuation would also "
+                "apply the new escalation or start_age to past deaths; for that, use value_scheme."
+            )
+            warnings.warn(message, MortalityWarning, CALLER)
         is_reviewed = _reviewed(assumptions) == _reviewed(first.study.assumptions)
         faults = self._known[name] if is_reviewed else self._faults(scheme)
         for message, fault in faults.items():
@@ -80,6 +94,15 @@ class Revaluer:
         sexes = [group.sex for group in study.groups]
         found = find_faults(study.members, study.assumptions, sexes, str(study.options.reference))
         return {fault.message: fault for fault in found if fault.rows.any()}
+
+
+def _moves_the_study(before: Study, after: Study) -> bool:
+    """Escalation brings the pensions of the dead up to date, and a start age ends deferment."""
+    old, new = (
+        [(product.escalation, product.start_age) for product in study.assumptions.products]
+        for study in (before, after)
+    )
+    return before.options.mortality != "reference" and old != new
 
 
 def _reviewed(assumptions: Assumptions) -> object:

@@ -73,6 +73,18 @@ def test_each_change_in_turn_equals_a_whole_valuation(denmark, valued):
     assert by_case(valued.what_if()) == pytest.approx(by_case(valued.scheme_liabilities()), 1e-9)
 
 
+def test_what_the_folder_lacks_stays_and_a_study_that_would_move_is_a_warning(denmark, tmp_path):
+    files = {"annuity_products": "product,timing,escalation\nlife_due,due,0.02\n"}
+    files["scenarios"] = "scenario,mortality_multiplier\nbase,0.8\n"
+    scheme = result(denmark.scheme(denmark.members(200), files))
+    (tmp_path / "yield_curves.csv").write_text("curve,term,rate,rate_type\nnew,1,0.03,spot\n")
+    today = scheme.what_if()["liability"].item()
+    assert by_case(scheme.what_if(tmp_path)) == pytest.approx({("new", "base"): today}, rel=1e-12)
+    (tmp_path / "annuity_products.csv").write_text("product,timing\nlife_due,due\n")
+    with pytest.warns(MortalityWarning, match="mortality stays as it was fitted"):
+        assert scheme.what_if(tmp_path)["liability"].item() < 0.9 * today
+
+
 def test_a_basis_that_rests_on_a_table_is_fitted_again_when_the_table_changes(denmark):
     members, files = denmark.members(400), {"scenarios": "scenario,base_table\nbase,own\n"}
     first, second = (
