@@ -9,7 +9,10 @@ from mortality_udfs.api.tables import checked_table
 from mortality_udfs.warehouse.publishing.states import MODEL, keep_state
 from mortality_udfs.warehouse.runtime.in_memory import InMemoryProject
 
-READS_HISTORY = ("read_members", "explain_movements", "annuity_movements", "liability_movements")
+READS_HISTORY = (
+    *("stg_member_sources", "read_members"),
+    *("explain_movements", "annuity_movements", "liability_movements"),
+)
 
 
 def record_run(project: InMemoryProject, history: Path, run: int) -> None:
