@@ -103,7 +103,9 @@ def payment_grid(shifted: Mapping[float, Valuation]) -> Iterator[dict[str, Any]]
     central = shifted[0.0]
     sexes = central.mortality.forecasters
     stressed = [
-        central.with_rates(central.mortality.scaled(dict.fromkeys(sexes, each))).in_force
+        central.in_force
+        if each == 1
+        else central.with_rates(central.mortality.scaled(dict.fromkeys(sexes, each))).in_force
         for each in MULTIPLIERS
     ]
     in_force = _by_benefit(stressed, [cells.start for cells in central.cells.of_benefits])

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from mortality_udfs.dashboard.blocks import Block, Card, Cards, Panel
+from mortality_udfs.dashboard.blocks import Block, Card, Cards, Panel, figure
 from mortality_udfs.dashboard.panels.schemes import NOT_VALUED
 from mortality_udfs.dashboard.queries import Selection
 
@@ -29,10 +29,9 @@ def liability(selection: Selection) -> Panel:
     def show(rows: pl.DataFrame) -> list[Block]:
         row, named = rows.row(0, named=True), selection.words.with_currency
         rounded, before = (float(f"{row[n]:.{FIGURES}g}") for n in ("liability", "as_valued"))
-        change = round(row["change"], 3) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
         cards = [
             Card(named("Liability would be about"), f"{rounded:,.0f}", f"As valued, {before:,.0f}"),
-            Card("Change", f"{change:+.1%}" if change else "0.0%", "From the liability as valued"),
+            Card("Change", figure(row["change"], "+.1%"), "From the liability as valued"),
         ]
         return [Cards(cards), "For a figure to sign, with its band, add a row to scenarios.csv."]
 
