@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mortality_udfs.actuarial.cash_flows import DAYS_A_MONTH
 from mortality_udfs.actuarial.value import chance_of_payment, value
@@ -87,13 +88,16 @@ def _members_hash(study: Study) -> str:
         [int.from_bytes(hashlib.sha256(name.encode()).digest()[:4]) for name in names]
     )
     terms = [each for name, each in vars(tranches).items() if name not in ("member", "product")]
-    rows = np.zeros(len(tranches.member), np.uint64)
-    for column in (*(each[tranches.member] for each in life), product[tranches.product], *terms):
-        rows = (rows ^ np.nan_to_num(column.astype(float), nan=-1).view(np.uint64)) * np.uint64(
-            0x9E3779B97F4A7C15
-        )
-        rows ^= rows >> np.uint64(32)
+    lives = reduce(_mixed, life, np.zeros(len(members), np.uint64))
+    rows = reduce(_mixed, (product[tranches.product], *terms), lives[tranches.member])
     return hashlib.sha256(rows.sum().tobytes()).hexdigest()[:16]
+
+
+def _mixed(hashes: NDArray[np.uint64], column: NDArray[Any]) -> NDArray[np.uint64]:
+    hashes ^= np.where(np.isnan(column), -1.0, column).astype(float, copy=False).view(np.uint64)
+    hashes *= np.uint64(0x9E3779B97F4A7C15)
+    hashes ^= hashes >> np.uint64(32)
+    return hashes
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,16 @@ from mortality_udfs.arrays import Floats, Ints, Mask
 from mortality_udfs.reading.members.options import IN_PAYMENT, LIVING
 from mortality_udfs.settings.schemes import SchemeOptions
 
+LIFE = (
+    "risk_group",
+    "living_status",
+    "birth_date",
+    "spouse_group",
+    "spouse_birth_date",
+    "spouse_chance",
+    "assumed_age_gap",
+)
+
 
 @dataclass(frozen=True)
 class Tranches:
@@ -99,7 +109,7 @@ def starts(members: Members, products: Sequence[Product]) -> Starts:
 def read_members(
     lives: pl.DataFrame, tranches: pl.DataFrame, options: SchemeOptions, products: Sequence[str]
 ) -> Members:
-    """From the valued rows of a scheme's `members`, and its `tranches`."""
+    """From the valued rows of a scheme's `members`, with the columns of LIFE, and its `tranches`."""
     day = options.valuation_date
     assert day is not None
     age = exact_ages(lives["birth_date"].to_numpy(), day)

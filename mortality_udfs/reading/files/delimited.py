@@ -150,18 +150,22 @@ def _regular_body(
     data: bytes, separator: str, header_line: int, total: int, width: int
 ) -> pl.DataFrame | None:
     """The rows by polars' parser, or None unless every row is exactly one tidy line."""
-    if len(data) < _SMALL_FILE or separator == " " or f'{separator} "'.encode() in data:
+    if len(data) < _SMALL_FILE or separator == " ":
+        return None
+    if b'"' in data and f'{separator} "'.encode() in data:  # One byte is ten times quicker to find.
         return None
     try:
-        body = pl.read_csv(
+        cells = pl.scan_csv(
             data, separator=separator, skip_lines=header_line - 1, infer_schema=False
         )
+        names = [f"c{i}" for i in range(len(cells.collect_schema()))]
+        cells = cells.select(pl.nth(i).alias(name) for i, name in enumerate(names))
+        # Lines that were numbered afterwards would have polars copy every column into one chunk.
+        line = pl.col("line").cast(pl.Int64) + header_line + 1
+        body = cells.with_row_index("line").select(*names, line).collect()
     except pl.exceptions.PolarsError:
         return None
-    if body.shape != (total - header_line, width):
-        return None
-    body.columns = [f"c{i}" for i in range(width)]
-    return body.with_columns(line=pl.int_range(pl.len(), dtype=pl.Int64) + header_line + 1)
+    return body if body.shape == (total - header_line, width + 1) else None
 
 
 def _any_body(rows: Iterator[Line], width: int) -> pl.DataFrame:

@@ -117,8 +117,10 @@ def build_table(
     `body` holds the rows below `lines[header]` as text, in columns c0, c1, ... and `line`.
     """
     columns = [name for name in body.columns if name != "line"]
-    # Trimming copies a column, which in a large file takes more memory than all else.
-    untidy = body.select(pl.col(columns).str.contains(r"^\s|\s$|^$").any()).row(0)
+    # Trimmed copies of whole columns would take more memory than all else in a large file.
+    text = pl.col(columns)
+    is_untidy = (text.str.strip_chars().str.len_bytes() != text.str.len_bytes()) | (text == "")
+    untidy = body.lazy().select(is_untidy.any()).collect().row(0)
     trimmed = pl.col(list(compress(columns, untidy))).str.strip_chars()
     body = body.with_columns(trimmed.replace("", None)) if any(untidy) else body
     if all(body[name].has_nulls() for name in columns):

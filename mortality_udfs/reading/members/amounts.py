@@ -88,7 +88,8 @@ def review_amounts(members: pl.DataFrame, day: date, has_increases: bool) -> Ite
     )
     yield from flag(members, is_unpaid, "warning", "living_without_pension", message)
 
-    members = members.filter(PENSION > 0)
+    used = "file", "line", "sex", "status", "living_status", "stated_pension"
+    members = members.select(*used, BIRTH, EXIT, PENSION, VALUED).filter(PENSION > 0)
     if len(members) >= FEWEST:
         is_odd, odd = _odd_amounts(members)
         yield from odd
@@ -101,7 +102,7 @@ def _odd_amounts(members: pl.DataFrame) -> tuple[pl.Series, list[Finding]]:
     stated = pl.col("stated_pension")
     usual = members.select(pl.coalesce(PENSION.filter(ALIVE).median(), PENSION.median())).item()
     is_placeholder = stated.is_in(NINES) | ((stated <= TOKEN) & (usual > 100 * TOKEN))
-    logs = np.sort(np.log(members.filter(~is_placeholder)["pension"].to_numpy()))
+    logs = np.sort(np.log(members.select(PENSION.filter(~is_placeholder))["pension"].to_numpy()))
     is_far = ~is_placeholder & (PENSION.log() >= _lowest_outlier(logs))
     findings: list[Finding] = []
     for is_odd, cause in (

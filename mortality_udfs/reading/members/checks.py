@@ -42,6 +42,11 @@ def flag(
         yield Finding(severity, code, message + extent, str(file), lines[0])
 
 
+def holds(records: pl.DataFrame, *conditions: pl.Expr) -> bool:
+    """Whether any record meets them all. A filter would copy every column."""
+    return bool(records.select(pl.all_horizontal(conditions).any()).item())
+
+
 def years_between(start: pl.Expr, end: pl.Expr) -> pl.Expr:
     return (end - start).dt.total_days() / DAYS_A_YEAR
 
@@ -116,7 +121,9 @@ def suspicious_records(
     members: pl.DataFrame, study: tuple[date, date], day: date
 ) -> Iterator[Finding]:
     """Warnings about one scheme that is valued on `day`."""
-    yield from _birth_heaps(members.filter("is_birth_known"))
+    yield from _birth_heaps(
+        members.select("file", "line", BIRTH, "is_birth_known").filter("is_birth_known")
+    )
     yield from _late_deaths(members, *study)
     for code, condition, message in (
         (
@@ -160,13 +167,16 @@ def _birth_heaps(members: pl.DataFrame) -> Iterator[Finding]:
 def _late_deaths(members: pl.DataFrame, start: date, end: date) -> Iterator[Finding]:
     """Too few deaths in the last days of the study, against the three years before those days."""
 
+    members = members.select("file", ENTRY, EXIT, is_dead=DEAD)
+    is_dead = pl.col("is_dead")
+
     def experience(after: date, until: date) -> tuple[int, int]:
         first = pl.max_horizontal(ENTRY, max(start, after + timedelta(days=1)))
         days = (pl.min_horizontal(EXIT, until) - first).dt.total_days() + 1
-        deaths = DEAD & EXIT.is_between(first, until)
+        deaths = is_dead & EXIT.is_between(first, until)
         return members.select(deaths=deaths.sum(), days=days.clip(0).sum()).row(0)
 
-    last_death = members.select(EXIT.filter(DEAD & (end >= EXIT)).max()).item() or end
+    last_death = members.select(EXIT.filter(is_dead & (end >= EXIT)).max()).item() or end
     for days in sorted({*REPORTING_WINDOWS, (end - last_death).days}, reverse=True):
         cut = end - timedelta(days=days)
         deaths, lived = experience(cut, end)

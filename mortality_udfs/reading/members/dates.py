@@ -42,9 +42,7 @@ def read_dates(
     source: Source[MemberOptions], rows: pl.DataFrame, columns: list[str]
 ) -> pl.DataFrame:
     """`rows` with the text of `columns` as dates. Each distinct text is read once."""
-    for name in columns:
-        if (plain := _iso_dates(rows[name])) is not None:
-            rows = rows.with_columns(plain)
+    rows = rows.with_columns(_iso_dates(rows.select(columns)))
     parts = {name: _split(rows, name) for name in columns if rows[name].dtype != pl.Date}
     for name, cells in parts.items():
         _refuse_unknown_forms(source, name, cells)
@@ -68,13 +66,15 @@ def read_dates(
     return rows
 
 
-def _iso_dates(cells: pl.Series) -> pl.Series | None:
-    """The usual case, at a fraction of the cost: every cell is empty or like 1950-12-31."""
-    if (cells.str.len_bytes() != len("1950-12-31")).any():
-        return None
-    days = cells.str.to_date("%Y-%m-%d", strict=False, cache=False)
-    is_ordinary = days.is_between(date(1000, 1, 1), date(NO_END_YEAR - 1, 12, 31))
-    return days if is_ordinary.sum() == cells.count() else None
+def _iso_dates(texts: pl.DataFrame) -> list[pl.Series]:
+    """The usual case, at a fraction of the cost: columns whose cells are empty or like 1950-12-31."""
+    days = texts.select(pl.all().str.to_date("%Y-%m-%d", strict=False, cache=False))
+    return [
+        found
+        for found, cells in zip(days, texts, strict=True)
+        if (cells.str.len_bytes() == len("1950-12-31")).all()
+        and found.is_between(date(1000, 1, 1), date(NO_END_YEAR - 1, 12, 31)).sum() == cells.count()
+    ]
 
 
 def _split(rows: pl.DataFrame, name: str) -> pl.DataFrame:

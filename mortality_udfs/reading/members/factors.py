@@ -48,18 +48,21 @@ def assign_groups(
         else:
             raise InputError(f"{place}: the members have no column '{factor}'. Correct the name.")
     columns = [FACTOR + factor for factor in factors]
-    spouses = members.drop_nulls("spouse_sex").select(pl.col("spouse_sex").alias("sex"), *columns)
-    groups = pl.concat([members.select("sex", *columns), spouses]).unique().sort(pl.all())
+    lives = (
+        members.lazy().select(pl.col(n).cast(pl.String).alias("sex"), *columns)
+        for n in ("sex", "spouse_sex")
+    )
+    groups = pl.concat(lives).unique().drop_nulls("sex").sort(pl.all()).collect()
     if len(groups) > MAX_GROUPS:
         raise InputError(
             f"{place} make {len(groups):,} groups, and the limit is {MAX_GROUPS:,}. "
             "Use fewer factors, or merge their levels."
         )
     groups = groups.with_columns(risk_group=pl.int_range(pl.len(), dtype=pl.Int32))
-    for_spouses = groups.rename({"sex": "spouse_sex", "risk_group": "spouse_group"})
-    members = members.join(groups, on=["sex", *columns], maintain_order="left").join(
-        for_spouses, on=["spouse_sex", *columns], how="left", maintain_order="left"
-    )
+    for sex, name in (("sex", "risk_group"), ("spouse_sex", "spouse_group")):
+        keys = members.lazy().select(*columns, sex=pl.col(sex).cast(pl.String))
+        found = keys.join(groups.lazy(), on=["sex", *columns], how="left", maintain_order="left")
+        members = members.with_columns(found.select(pl.col("risk_group").alias(name)).collect())
     described = [
         {
             "risk_group": number,

@@ -49,6 +49,8 @@ MAY_BE_FACTORS = (
     "last_status",
     "entry_age",
 )
+WORDS = ("file", "sex", "spouse_sex", "status", "living_status")
+"""Columns of a few values, which as text would take four times the memory."""
 PERIODS = {"yearly": 1.0, "monthly": 12.0, "weekly": 365.25 / 7}
 FACTOR = "factor "
 """Starts the name of a rating factor's column."""
@@ -94,13 +96,14 @@ def read_records(
     rows = rows.with_columns(pl.col("pension", *pensions) * _payments_a_year(source, headings))
     names = rows["scheme"].drop_nulls().unique()
     sex, spouse_sex = (_sexes(source, rows, name) for name in ("sex", "spouse_sex"))
-    rows = rows.with_columns(
+    # Lazily, so that no step's own column of text is held whole.
+    worded = rows.lazy().with_columns(
         status=_statuses(source, rows, table.headings.get(keys.get("status", ""))),
         last_status=_statuses(source, rows, "last_status", "last_status"),
     )
     status, last_status = pl.col("status"), pl.col("last_status")
     is_living = status.is_in(LIVING)
-    rows = rows.with_columns(
+    worded = worded.with_columns(
         file=pl.lit(source.place),
         scheme=pl.col("scheme").replace({n: clean_name(n) for n in names}).fill_null(scheme),
         sex=sex.fill_null(pl.lit(source.options.sex, pl.String)),
@@ -112,9 +115,10 @@ def read_records(
         .then(last_status)
         .otherwise(pl.lit("alive")),
     )
+    rows = worded.drop("last_status").collect()
     if "exit_date" in keys:
         rows = _without_leaving_service(source, rows, table.headings[keys["exit_date"]])
-    return one_row_a_tranche(source, rows.drop("last_status"), wide)
+    return one_row_a_tranche(source, rows, wide).cast(dict.fromkeys(WORDS, pl.Categorical))
 
 
 def _payments_a_year(source: Source[MemberOptions], headings: list[str]) -> float:

@@ -20,6 +20,7 @@ from mortality_udfs.reading.members.checks import (
     SPOUSE_BIRTH,
     VALUED,
     flag,
+    holds,
 )
 from mortality_udfs.reading.members.factors import PENSION_BAND, assign_groups
 from mortality_udfs.reading.members.options import IN_PAYMENT
@@ -82,7 +83,12 @@ def settle_scheme(
         is_valued=_is_valued(day),
         has_died_since=DEAD & _is_valued(opening) & (day > EXIT),
         stated_pension="pension",
-    ).join(terms, on="product", how="left", maintain_order="left")
+    )
+    records = records.hstack(
+        records.select("product")
+        .join(terms, "product", "left", maintain_order="left")
+        .drop("product")
+    )
     records = amounts.uprate(place, records, given.past_increases, day)
     records = records.with_columns(paid_from=_paid_from(day)).drop("escalation", "start_age")
     members = _with_spouses(one_row_a_spell(records), given.spouses)
@@ -108,9 +114,10 @@ def settle_scheme(
         | {"weight": given.weight or ("amounts" if has_amounts else "lives")}
     )
     members, groups, noted = assign_groups(name, members, given.factors, last_day)
-    living = _tranches(records, members.filter(VALUED), options)
+    lives = members.select("spell", "spouse_chance", VALUED, "has_died_since")
+    living = _tranches(records, lives.filter(VALUED), options)
     dead = _tranches(
-        records, members.filter("has_died_since"), options, int(members["is_valued"].sum())
+        records, lives.filter("has_died_since"), options, int(lives["is_valued"].sum())
     )
     return Scheme(name, options, members, groups, has_amounts, living, dead), [*findings, *noted]
 
@@ -163,10 +170,11 @@ def _tranches(
     lives = members.select("spell", "spouse_chance").with_row_index("life", first)
     age, assumed_share = pl.col("retirement_age"), options.spouses.share if options.spouses else 0.0
     terms = "product", "pension", "lump_sum", "survivor_share", "retirement_age", "pension_start"
-    rows = records.select("spell", "file", "line", *terms).join(
-        lives, on="spell", maintain_order="left"
+    rows = records.lazy().select("spell", "file", "line", *terms)
+    rows = rows.join(lives.lazy(), on="spell", maintain_order="left").sort(
+        "life", maintain_order=True
     )
-    return rows.sort("life", maintain_order=True).with_columns(
+    return rows.collect().with_columns(
         pl.col("life").cast(pl.Int32),
         pl.when(age.is_between(*checks.RETIREMENT_AGES)).then(age),
         pl.when(pl.col("spouse_chance") > 0).then(SHARE.fill_null(assumed_share)),
@@ -216,7 +224,7 @@ def _default_product(
         return given.product
     if DEFAULT_PRODUCT in products or len(products) == 1:
         return DEFAULT_PRODUCT if DEFAULT_PRODUCT in products else next(iter(products))
-    if members.filter(ALIVE, pl.col("product").is_null(), IS_OWED).height:
+    if holds(members, ALIVE, pl.col("product").is_null(), IS_OWED):
         raise InputError(
             f"{place}.product is needed for the members whose row names none. "
             f"The choices are: {', '.join(products)}."
@@ -226,7 +234,7 @@ def _default_product(
 
 def _unvaluable(members: pl.DataFrame, day: date, products: Collection[str]) -> Iterator[Finding]:
     living = ALIVE & VALUED
-    if not members["is_valued"].any() and members.filter(ALIVE).height:
+    if not members["is_valued"].any() and holds(members, ALIVE):
         message = "Every living member entered after valuation_date. Correct one of the dates."
         yield from flag(members, ALIVE, "error", "impossible_date", message)
     if members["pension"].count():
@@ -250,16 +258,13 @@ def _valuation_notes(
 ) -> Iterator[Finding]:
     file = members["file"][0]
     last = members.select(pl.max_horizontal(EXIT, ENTRY).max()).item()
-    if (
-        given.spouses
-        and members.filter(pl.col("spouse_chance") > 0, SPOUSE_BIRTH.is_null()).is_empty()
-    ):
+    if given.spouses and not holds(members, pl.col("spouse_chance") > 0, SPOUSE_BIRTH.is_null()):
         message = (
             f"{name}: the option `spouses` applies to nobody, since each row names a spouse or has a "
             "survivor_share of 0. Empty the share where the spouse is not known."
         )
         yield Finding("warning", "spouses_unused", message, file)
-    if members.filter(VALUED, IS_OWED).is_empty():
+    if not holds(members, VALUED, IS_OWED):
         message = f"{name} has no living member with a pension, so it has no liability."
         yield Finding("info", "nobody_to_value", message, file)
     elif not (members["exit_date"].count() or given.valuation_date or given.study_end):

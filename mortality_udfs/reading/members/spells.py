@@ -1,7 +1,7 @@
 """Rows -> lives and their spells of membership, so that a life counts once however many it has.
 
 The rows of one member with one entry_date are one spell, with a row for each tranche. A member who
-leaves and joins again has several spells.
+leaves and joins again has several spells. Rows are grouped lazily, which is several times faster.
 """
 
 from collections.abc import Iterator
@@ -9,7 +9,15 @@ from collections.abc import Iterator
 import polars as pl
 
 from mortality_udfs.findings import Finding
-from mortality_udfs.reading.members.checks import ALIVE, ENTRY, EXIT, SHARE, SPOUSE_BIRTH, flag
+from mortality_udfs.reading.members.checks import (
+    ALIVE,
+    ENTRY,
+    EXIT,
+    SHARE,
+    SPOUSE_BIRTH,
+    flag,
+    holds,
+)
 from mortality_udfs.reading.members.records import FACTOR
 
 ROW, LIFE, SPELL = pl.col("row"), pl.col("life"), pl.col("spell")
@@ -27,14 +35,13 @@ def find_spells(records: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding]]:
         (pl.col("member").is_not_null(), ("scheme", "member")),
         (pl.col("member").is_null(), ("file", "line")),  # The wide form gives a line several rows.
     ):
-        if records.select(is_kind.any()).item():
-            records = records.with_columns(
-                life=pl.when(is_kind).then(ROW.first().over(key)).otherwise("life")
-            )
-    rejoins = records.select(_differs("entry_date", LIFE).any()).item()
+        if holds(records, is_kind):
+            life = pl.when(is_kind).then(ROW.min().over(key)).otherwise("life")
+            records = records.with_columns(records.lazy().select(life=life).collect())
+    rejoins = holds(records, _differs("entry_date", LIFE))
     records = records.with_columns(spell=ROW.first().over("life", ENTRY) if rejoins else LIFE)
     if (records["row"] != records["life"]).any():
-        uneven = [n for n in OF_A_SPOUSE if records.select(_differs(n, SPELL).any()).item()]
+        uneven = [n for n in OF_A_SPOUSE if holds(records, _differs(n, SPELL))]
         findings += _conflicts(records, uneven)
         filled = (pl.col(name).drop_nulls().first().over("spell") for name in uneven)
         records = records.with_columns(filled)
@@ -48,22 +55,21 @@ def one_row_a_spell(records: pl.DataFrame) -> pl.DataFrame:
     """With the spell's whole pension, which is null if a part is, its largest share and first start."""
     if (records["row"] == records["spell"]).all():
         return records
-    pension = pl.col("pension")
-    totals = records.group_by("spell").agg(
-        pl.col("pension", "stated_pension", "lump_sum").sum(),
-        SHARE.max(),
-        pl.col("paid_from").min(),
-        is_whole=pension.is_not_null().all(),
+    pension, summed = pl.col("pension"), ("pension", "stated_pension", "lump_sum")
+    rows = records.lazy()
+    totals = rows.group_by("spell").agg(
+        pl.col(summed).sum(), SHARE.max(), pl.col("paid_from").min(), gaps=pension.null_count()
     )
-    first_rows = records.filter(ROW == SPELL).drop(totals.columns[1:-1])
+    first_rows = rows.filter(ROW == SPELL).drop(*summed, "survivor_share", "paid_from")
     spells = first_rows.join(totals, on="spell", maintain_order="left")
-    return spells.with_columns(pl.when("is_whole").then(pension)).drop("is_whole")
+    return spells.with_columns(pl.when(pl.col("gaps") == 0).then(pension)).drop("gaps").collect()
 
 
 def _without_copies(records: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding]]:
     """Rows without an identifier are all kept."""
-    identified, contents = pl.col("member").is_not_null(), pl.struct(pl.exclude("file", "line"))
-    suspects = records.with_row_index("row").filter(_may_repeat(records, contents))
+    identified = pl.col("member").is_not_null()
+    telling = pl.struct("member", "product", "birth_date", "pension")
+    suspects = records.with_row_index("row").filter(_may_repeat(records, telling))
     copies = suspects.filter(~pl.struct(pl.exclude("row", "file", "line")).is_first_distinct())
     message = "The row repeats an earlier one exactly, and is counted once. Remove it."
     findings = list(flag(copies, identified, "warning", "repeated_member", message))

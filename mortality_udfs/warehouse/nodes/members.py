@@ -1,5 +1,6 @@
 """The model `read_members`: a row for each scheme, with its members in a list."""
 
+import io
 import itertools
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -32,9 +33,14 @@ MEMBER = pa.schema(
     | dict.fromkeys(("pension", "spouse_chance", "assumed_age_gap"), NUMBER)
     | {"is_valued": pa.bool_(), "has_died_since": pa.bool_(), "paid_from": DATE}
 )
-TRANCHE = pa.schema(
-    {"life": INTEGER, "product": TEXT, "pension_start": DATE}
-    | dict.fromkeys(("pension", "lump_sum", "survivor_share", "retirement_age"), NUMBER)
+TRANCHE = (
+    "life",
+    "product",
+    "pension_start",
+    "pension",
+    "lump_sum",
+    "survivor_share",
+    "retirement_age",
 )
 LEVELS = pa.list_(pa.struct({"factor": TEXT, "level": TEXT}))
 GROUP = pa.struct({"risk_group": INTEGER, "sex": TEXT, "factors": TEXT, "levels": LEVELS})
@@ -43,8 +49,7 @@ SCHEMA = pa.schema(
     | {"study_start": DATE, "study_end": DATE, "has_amounts": pa.bool_(), "is_demo": pa.bool_()}
     | {"risk_groups": pa.list_(GROUP), "findings": FINDINGS}
     | {"files": pa.list_(pa.struct({"file": TEXT, "sha256": TEXT}))}
-    | {"members": pa.list_(pa.struct(MEMBER)), "tranches": pa.list_(pa.struct(TRANCHE))}
-    | {"is_withheld": pa.bool_(), "tranches_of_the_dead": pa.list_(pa.struct(TRANCHE))}
+    | {"members": pa.list_(pa.struct(MEMBER)), "tranches": pa.binary(), "is_withheld": pa.bool_()}
 )
 SOURCES = pa.schema(
     {"state": TEXT, "files": TEXT, "earlier_dates": pa.map_(TEXT, pa.list_(DATE)), "today": DATE}
@@ -138,6 +143,11 @@ def _terms(assumptions: Assumptions) -> pl.DataFrame:
 
 def _scheme_row(scheme: Scheme, is_demo: bool, is_withheld: bool) -> pa.Table:
     options = scheme.options
+    # No SQL reads the tranches, and DuckDB takes seconds to store a list of millions.
+    tranches = pl.concat(
+        each.select(TRANCHE) for each in (scheme.tranches, scheme.tranches_of_the_dead)
+    )
+    tranches.write_parquet(parquet := io.BytesIO(), compression="lz4", statistics=False)
     row = {
         "scheme": scheme.name,
         "options": options.model_dump_json(),
@@ -147,25 +157,14 @@ def _scheme_row(scheme: Scheme, is_demo: bool, is_withheld: bool) -> pa.Table:
         "is_demo": is_demo,
         "is_withheld": is_withheld,
         "risk_groups": scheme.groups.to_dicts(),
+        "tranches": parquet.getvalue(),
     }
     # An identifier goes no further than the reader unless it is to be published.
     identifier = pl.coalesce("member", pl.format("{}, line {}", "file", "line"))
     members = scheme.members.with_columns(member=identifier if options.publish_members else None)
-    table = pa.Table.from_pylist([row], SCHEMA)
-    for name, rows, schema in (
-        ("members", members, MEMBER),
-        ("tranches", scheme.tranches, TRANCHE),
-        ("tranches_of_the_dead", scheme.tranches_of_the_dead, TRANCHE),
-    ):
-        table = table.set_column(
-            SCHEMA.get_field_index(name), SCHEMA.field(name), _listed(rows, schema)
-        )
-    return table
-
-
-def _listed(rows: pl.DataFrame, schema: pa.Schema) -> pa.Array:
-    """One list of all the rows."""
-    if rows.is_empty():
-        return pa.array([[]], pa.list_(pa.struct(schema)))
-    structs = rows.select(schema.names).to_arrow().cast(schema).to_struct_array()
-    return pa.ListArray.from_arrays(np.array([0, len(rows)], np.int32), structs.combine_chunks())
+    structs = members.select(MEMBER.names).to_arrow().cast(MEMBER).to_struct_array()
+    listed = pa.ListArray.from_arrays(
+        np.array([0, len(members)], np.int32), structs.combine_chunks()
+    )
+    position = SCHEMA.get_field_index("members")
+    return pa.Table.from_pylist([row], SCHEMA).set_column(position, SCHEMA.field(position), listed)

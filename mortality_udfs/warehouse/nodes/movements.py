@@ -17,7 +17,6 @@ from mortality_udfs.findings import Finding
 from mortality_udfs.movements.annuities import Factors, Run, annuity_movements
 from mortality_udfs.movements.schemes import Cohort, Comparison
 from mortality_udfs.movements.state import State, assumption_entries, rates_entry
-from mortality_udfs.scheme.members import read_members
 from mortality_udfs.warehouse.nodes import scheme_tasks, schemes
 from mortality_udfs.warehouse.nodes.assumptions import read_state
 from mortality_udfs.warehouse.nodes.variables import earlier_runs
@@ -195,9 +194,9 @@ def _cohort(relation: Any, task: scheme_tasks.Task, start: date) -> Cohort | Non
     if not has_amounts or not (rows["status"] == "dead").any():
         return None
     lives = pl.concat([rows.filter("is_valued"), rows.filter("has_died_since")])
-    tranches = relation.select("unnest(tranches || tranches_of_the_dead, recursive := true)").pl()
-    names = [product.name for product in task.study.assumptions.products]
-    members = read_members(lives, tranches, task.study.options, names)
+    members = scheme_tasks.with_tranches(
+        lives, relation, task.study.options, task.study.assumptions
+    )
     was_valued = (lives["entry_date"] <= start).to_numpy()
     members, positions = members.keeping(was_valued[members.tranches.member])
     return Cohort(members, lives["has_died_since"].to_numpy()[positions])

@@ -14,7 +14,7 @@ from mortality_udfs.reading.members.options import LIVING
 from mortality_udfs.scheme import demo
 from mortality_udfs.scheme.basis import RiskGroup
 from mortality_udfs.scheme.book import make_book
-from mortality_udfs.scheme.members import Members, read_members
+from mortality_udfs.scheme.members import LIFE, Members, read_members
 from mortality_udfs.scheme.reference import Reference
 from mortality_udfs.scheme.scenarios import Scheme
 from mortality_udfs.scheme.study import Exposures, Study
@@ -137,9 +137,13 @@ def _exposures(relation: Any) -> Exposures:
 
 def _members(relation: Any, options: SchemeOptions, assumptions: Assumptions) -> Members:
     lives = relation.select("unnest(members, recursive := true)").filter("is_valued")
-    return read_members(
-        lives.select("* exclude (member, status, entry_date, exit_date)").pl(),
-        relation.select("unnest(tranches, recursive := true)").pl(),
-        options,
-        [product.name for product in assumptions.products],
-    )
+    return with_tranches(lives.select(*LIFE).pl(), relation, options, assumptions)
+
+
+def with_tranches(
+    lives: pl.DataFrame, relation: Any, options: SchemeOptions, assumptions: Assumptions
+) -> Members:
+    """`lives` are a scheme's valued members, and perhaps after them those who have died since."""
+    [(parquet,)] = relation.select("tranches").fetchall()
+    tranches = pl.scan_parquet(parquet).filter(pl.col("life") < len(lives)).collect()
+    return read_members(lives, tranches, options, [each.name for each in assumptions.products])

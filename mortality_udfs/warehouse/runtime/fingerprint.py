@@ -22,7 +22,8 @@ def fingerprint(*parts: object) -> str:
     """A hash of the code and of `parts`: numbers, text, arrays, and containers or dataclasses of them."""
     digest = hashlib.sha256(code_version().encode())
     for piece in _pieces(parts):
-        digest.update(len(piece).to_bytes(8) + piece)
+        digest.update(len(piece).to_bytes(8))
+        digest.update(piece)
     return digest.hexdigest()[:32]
 
 
