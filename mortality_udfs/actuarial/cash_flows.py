@@ -79,7 +79,9 @@ def months_to_start(deferral_months: ArrayLike, start_age: ArrayLike, age: Array
     return np.asarray(np.rint(months), np.int64)
 
 
-def cash_flows(benefit: Benefit, economy: Economy, valuation_date: date = NEW_YEAR) -> CashFlows:
+def cash_flows(
+    benefit: Benefit, economy: Economy, valuation_date: date = NEW_YEAR, years: int = LAST_AGE + 1
+) -> CashFlows:
     """Every payment that the benefit could make from the valuation date on.
 
     Parameters
@@ -90,6 +92,8 @@ def cash_flows(benefit: Benefit, economy: Economy, valuation_date: date = NEW_YE
         The price indices that the product names.
     valuation_date
         It places the product's `increase_month`.
+    years
+        How long a life can last. Only guaranteed payments follow.
 
     Examples
     --------
@@ -102,7 +106,7 @@ def cash_flows(benefit: Benefit, economy: Economy, valuation_date: date = NEW_YE
     if benefit.is_lump_sum:
         member, spouse = lump_sum(benefit, economy), NO_PAYMENTS
     else:
-        member = spouse = instalments(benefit, economy, valuation_date)
+        member = spouse = instalments(benefit, economy, valuation_date, years)
         if benefit.product.spouse_in_deferment:
             spouse = _joined(instalments_in_deferment(benefit, economy), member)
     if ends_a_year(valuation_date) and benefit.day_offset:  # Its first month is the coming January.
@@ -113,10 +117,10 @@ def cash_flows(benefit: Benefit, economy: Economy, valuation_date: date = NEW_YE
     return CashFlows(member, spouse)
 
 
-def instalments(benefit: Benefit, economy: Economy, valuation_date: date) -> Payments:
+def instalments(benefit: Benefit, economy: Economy, valuation_date: date, years: int) -> Payments:
     """The pension from its start. The term and the guarantee run from there."""
     product = benefit.product
-    lifetime = max(12 * (LAST_AGE + 1) - benefit.start_month, product.guarantee_months)
+    lifetime = max(12 * years - benefit.start_month, product.guarantee_months)
     since_first = np.arange(0, min(product.term_months or lifetime, lifetime), product.interval)
     due = first_payment_month(benefit) + since_first
     is_to_come = due + benefit.day_offset >= 0

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mortality_udfs.arrays import Floats, Ints
-from mortality_udfs.risk.schedules import Block
+from mortality_udfs.risk.schedules import Block, summing
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Products:
     own: Floats
     """p[j] p[k], (U, J, J)."""
     crossed: Floats
-    """c p[j] r[k], (U, V, J, J), as are the next two."""
+    """c p[j] r[k], (V, U, J, J), as are the next two."""
     spouses: Floats
     """c r[j] r[k]."""
     expected_spouses: Floats
@@ -62,41 +62,44 @@ def value_variance(block: Block, products: Products, discount: Floats) -> float:
         return float(variance)
 
     def to_spouse(weights: Floats) -> Floats:
-        """sum(T b[k] weights[j]), (U, V, j, k), from weights (U, j, n)."""
-        by_year = (weights * factors).reshape(-1, len(factors)) @ block.spouse_payments
-        sums = by_year.reshape(-1, block.spouse_survival.shape[1]) @ block.spouse_survival.T
-        return np.moveaxis(sums.reshape(*weights.shape[:2], len(b), -1), -1, 1)
+        """sum(T b[k] weights[j]), (V, U, j, k), from weights (U, j, n)."""
+        by_year = (block.spouse_payments @ (weights * factors).reshape(-1, len(factors)).T).T
+        sums = block.spouse_survival @ by_year.reshape(-1, block.spouse_survival.shape[1]).T
+        return np.asarray(sums.reshape(len(sums), *weights.shape[:2], len(b)))
 
     lives, dead = alive[:, None], 1 - alive[:, None]
-    x_if_dead = np.cumsum(lives * a, axis=-1) - lives * received
+    x_if_dead, if_widowed = np.cumsum(lives * a, axis=-1) - lives * received, dead * b
     y, xy = to_spouse(dead), to_spouse(x_if_dead)
-    yy = to_spouse(2 * np.cumsum(dead * b, axis=-1) - dead * b)
-    variance += 2 * (products.crossed * (xy - x[:, None, :, None] * y)).sum()
-    variance += (products.spouses * yy - products.expected_spouses * y.swapaxes(2, 3) * y).sum()
+    yy = to_spouse(2 * np.cumsum(if_widowed, axis=-1) - if_widowed)
+    variance += 2 * np.vdot(products.crossed, xy - x[:, :, None] * y)
+    variance += np.vdot(products.spouses, yy) - np.vdot(products.expected_spouses, y.mT * y)
     return float(variance)
 
 
-def yearly_variance(block: Block, products: Products, years: int) -> Floats:
-    """The variance of each calendar year's payments, (years,).
+def yearly_variance(block: Block, products: Products) -> Floats:
+    """The variance of the payments of each calendar year, from the block's first to its last.
 
     Of a year's payments a member misses the share L, and a spouse receives G = L (1 - L'), with L'
     the spouse's own L. This is exact but for the timing of two deaths within one year, and for
     taking all of a block's benefits to be spread over the year alike.
     """
-    schedule = block.schedule
-    year = block.valuation.calendar.year_of(schedule.booked_months)
-    by_year = schedule.by_year(year, years)
-    a, b = schedule.to_member @ by_year, schedule.to_spouse @ by_year
+    schedule, year = block.schedule, block.year - block.year.min()
+    years = int(year.max()) + 1
+    by_year = summing([(year, np.ones(len(year)))], years)
     part, growth_of_square = _shares_of_year(block, year)
-    lost, lost_squared = ((1 - block.alive) * w @ by_year for w in (part, growth_of_square))
+    dead = 1 - block.alive
+    a, b, lost, lost_squared = (
+        (by_year @ each.T).T
+        for each in (schedule.to_member, schedule.to_spouse, dead * part, dead * growth_of_square)
+    )
     squares = products.own.reshape(len(lost), -1) @ (a[:, None] * a).reshape(-1, years)
     variance = squares * (lost_squared - lost**2)
     if block.spouse_amounts.any():
         kept, kept_squared = (_kept(block, w, year, years) for w in (part, growth_of_square))
 
         def total(sums: Floats, first: Floats, of_spouse: Floats) -> Floats:
-            """(U, years): the sum over v, j and k of sums[u, v, j, k] first[j] b[k] of_spouse[v]."""
-            over_spouses = sums.reshape(*sums.shape[:2], -1).mT @ of_spouse
+            """(U, years): the sum over v, j and k of sums[v, u, j, k] first[j] b[k] of_spouse[v]."""
+            over_spouses = (sums.reshape(len(sums), -1).T @ of_spouse).reshape(len(lost), -1, years)
             return np.asarray((over_spouses * (first[:, None] * b).reshape(-1, years)).sum(axis=1))
 
         crossed, spouses, expected = products.crossed, products.spouses, products.expected_spouses

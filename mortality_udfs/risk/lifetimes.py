@@ -71,9 +71,8 @@ class Lifetimes:
         position = {row: n for n, row in enumerate(self._rows.tolist())}
         for block in blocks.of(self._rows):
             schedule = block.schedule
-            year = self._valuation.calendar.year_of(schedule.booked_months)
             factors = discount.take(schedule.months, axis=1, mode="clip")
-            outputs = np.hstack([factors.T, schedule.by_year(year, years).toarray()])
+            outputs = np.hstack([factors.T, np.eye(years)[block.year]])
             for n, row in enumerate(block.rows.tolist()):
                 months_lived = 12 * self._years[position[row]]
                 member, spouse = np.searchsorted(schedule.alive_months, months_lived)

@@ -6,7 +6,7 @@ import numpy as np
 
 from mortality_udfs.arrays import Floats, Ints
 from mortality_udfs.risk.chance import Products, value_variance, yearly_variance
-from mortality_udfs.risk.schedules import Block, Blocks, sparse_rows
+from mortality_udfs.risk.schedules import Block, Blocks, summing
 from mortality_udfs.scheme.valuation import Valuation
 
 
@@ -47,36 +47,35 @@ def moments(valuation: Valuation, blocks: Blocks, rows: Ints, discount: Floats) 
             _add_means(totals, block, discount)
             products = Products.of(block)
             totals.variance[:] += [value_variance(block, products, each) for each in discount]
-            totals.payment_variance[:] += yearly_variance(block, products, years)
+            paying = slice(block.year.min(), block.year.max() + 1)
+            totals.payment_variance[paying] += yearly_variance(block, products)
     return totals
 
 
 def _add_means(totals: Moments, block: Block, discount: Floats) -> None:
     """Payment n is expected to be sum(p a S + r b T (1 - S)), in the symbols of `risk.chance`."""
-    schedule, dead = block.schedule, 1 - block.alive
-    year = block.valuation.calendar.year_of(schedule.booked_months)
+    schedule, year, dead = block.schedule, block.year, 1 - block.alive
     factors = discount.take(schedule.months, axis=1, mode="clip")
 
     if_alive = block.by_point(block.amounts) @ schedule.to_member
-    reversions = block.by_couple(block.spouse_chance * block.spouse_amounts).swapaxes(1, 2)
-    reversions = reversions.reshape(-1, len(block.spouse_points))
-    if_dead = (reversions @ block.spouse_survival).reshape(len(dead), -1) @ block.spouse_payments.T
+    reversions = block.by_couple(block.spouse_chance * block.spouse_amounts)
+    reversions = reversions.reshape(len(reversions), -1)
+    widows = (reversions.T @ block.spouse_survival).reshape(len(dead), -1)
+    if_dead = widows @ block.spouse_payments
     paid = (if_alive * block.alive + if_dead * dead).sum(axis=0)
     totals.values[:] += factors @ paid
     totals.payments[:] += np.bincount(year, paid, len(totals.payments))
 
     # The derivative of each payment in the chance of being alive for it, and from there in survival.
-    lags = totals.payment_gradient.shape[-1]
     if_widowed = (dead[:, None] * schedule.to_spouse).reshape(-1, len(year))
     derivatives = np.vstack([if_alive - if_dead, if_widowed]).T.copy()
-    by_curve = [
-        (k * len(factors) + n, w * f) for k, w in block.knots for n, f in enumerate(factors)
-    ]
-    by_lag = [(k * lags + year - k + 1, w) for k, w in block.knots]
+    by_curve = [(k, n, w * each) for k, w in block.knots for n, each in enumerate(factors)]
+    by_lag = [(k, year - block.span.start - k + 1, w) for k, w in block.knots]
     for gradient, entries in ((totals.value_gradient, by_curve), (totals.payment_gradient, by_lag)):
-        flat = gradient.reshape(len(gradient), -1)
-        to_columns = sparse_rows(entries, flat.shape[1])
-        of_members, of_spouses = np.split((to_columns.T @ derivatives).T, [len(dead)])
-        flat[block.member_points] += of_members
+        years, width = block.spouse_survival.shape[1], 1 + max(np.max(n) for _, n, _ in entries)
+        to_columns = summing([(k * width + n, w) for k, n, w in entries], years * width)
+        of_members, of_spouses = np.split((to_columns @ derivatives).T, [len(dead)])
+        part = gradient[:, block.span, :width]
+        part[block.member_points] += of_members.reshape(-1, years, width)
         if reversions.any():
-            flat[block.spouse_points] += reversions.T @ of_spouses
+            part[block.spouse_points] += (reversions @ of_spouses).reshape(-1, years, width)

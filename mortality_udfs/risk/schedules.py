@@ -10,13 +10,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array
 
 from mortality_udfs.actuarial.cash_flows import CashFlows
 from mortality_udfs.actuarial.value import Knots, chance_of_payment, single_life_knots
 from mortality_udfs.arrays import Floats, Ints
 from mortality_udfs.scheme.book import MONTHS
-from mortality_udfs.scheme.model_points import MEMBER, SPOUSE, mixture, pairs
+from mortality_udfs.scheme.model_points import MEMBER, SPOUSE, pairs
 from mortality_udfs.scheme.valuation import Valuation
 
 CELLS_A_BLOCK = 2_000_000
@@ -56,10 +56,6 @@ class Schedule:
             months, alive_months, booked_months, amounts[: len(flows)], amounts[len(flows) :]
         )
 
-    def by_year(self, year: Ints, years: int) -> Any:
-        """Sparse (n, years): it sums the payments of each `year`, (n,)."""
-        return csr_array((np.ones(len(year)), year, np.arange(len(year) + 1)), (len(year), years))
-
 
 @dataclass(frozen=True)
 class Block:
@@ -88,20 +84,32 @@ class Block:
         return chance_of_payment(survival, self.schedule.alive_months)
 
     @cached_property
+    def span(self) -> slice:
+        """The T whole years whose survival the payments need."""
+        first, last = self.schedule.alive_months[[0, -1]] // 12
+        return slice(first, last + 2)
+
+    @cached_property
     def knots(self) -> Knots:
-        return single_life_knots(self.schedule.alive_months)
+        """With years counted from the start of `span`."""
+        return single_life_knots(self.schedule.alive_months - 12 * self.span.start)
+
+    @cached_property
+    def year(self) -> Ints:
+        """The calendar year of each payment, from 0 for the valuation's."""
+        return self.valuation.calendar.year_of(self.schedule.booked_months)
 
     @cached_property
     def spouse_survival(self) -> Floats:
-        """(V, K + 1). Spouses are followed by whole years, which are far fewer than the payments."""
-        return self.valuation.survival[self.spouse_points]
+        """(V, T). Spouses are followed by whole years, which are far fewer than the payments."""
+        return self.valuation.survival[self.spouse_points, self.span]
 
     @cached_property
     def spouse_payments(self) -> Any:
-        """Sparse (n, J (K + 1)): each payment to a spouse, on the years whose survival it needs."""
+        """Sparse (J T, n): each payment to a spouse, on the years whose survival it needs."""
         years, amounts = self.spouse_survival.shape[1], self.schedule.to_spouse
         entries = [(j * years + k, w * b) for j, b in enumerate(amounts) for k, w in self.knots]
-        return sparse_rows(entries, len(amounts) * years)
+        return summing(entries, len(amounts) * years)
 
     @property
     def spouse_chance(self) -> Floats:
@@ -114,27 +122,32 @@ class Block:
         return np.asarray(totals.reshape(-1, *amounts.shape[1:]))
 
     def by_couple(self, amounts: Floats) -> Floats:
-        """(U, V, ...), likewise."""
+        """(V, U, ...), likewise."""
         totals = self._weights[1] @ amounts.reshape(len(amounts), -1)
-        return np.asarray(totals.reshape(len(self.member_points), -1, *amounts.shape[1:]))
+        return np.asarray(totals.reshape(len(self.spouse_points), -1, *amounts.shape[1:]))
 
     @cached_property
     def _weights(self) -> tuple[Any, Any]:
         points = self.valuation.points
-        point, weight = points.point[self.rows], points.weight[self.rows]
-        point[:, MEMBER] = np.searchsorted(self.member_points, point[:, MEMBER])
-        point[:, SPOUSE] = np.searchsorted(self.spouse_points, point[:, SPOUSE])
+        point, weight = points.point.take(self.rows, axis=0), points.weight.take(self.rows, axis=0)
+        for person, own in ((MEMBER, self.member_points), (SPOUSE, self.spouse_points)):
+            point[:, person] = np.searchsorted(own, np.arange(len(points.age)))[point[:, person]]
         members, spouses = len(self.member_points), len(self.spouse_points)
         return (
-            mixture(point[:, MEMBER], weight[:, MEMBER], members).T,
-            mixture(*pairs(point, weight, spouses), members * spouses).T,
+            _summing(point[:, MEMBER], weight[:, MEMBER], members),
+            _summing(*pairs(point, weight, members), members * spouses),
         )
 
 
-def sparse_rows(entries: Sequence[tuple[Ints, Floats]], width: int) -> Any:
-    """(n, width), from pairs of columns (n,) and weights (n,)."""
-    columns, weights = (np.column_stack(each) for each in zip(*entries, strict=True))
-    return mixture(columns, weights, width)
+def summing(entries: Sequence[tuple[Ints, Floats]], size: int) -> Any:
+    """Sparse (size, n): it adds each of n rows to some totals, given as pairs of places and weights (n,)."""
+    places, weights = (np.column_stack(each) for each in zip(*entries, strict=True))
+    return _summing(places, weights, size)
+
+
+def _summing(places: Ints, weights: Floats, size: int) -> Any:
+    starts = np.arange(0, places.size + 1, places.shape[1])
+    return csc_array((weights.ravel(), places.ravel(), starts), (size, len(places)))
 
 
 class Blocks:
@@ -151,7 +164,8 @@ class Blocks:
                 yield from self._within_limit(some)
 
     def _within_limit(self, rows: Ints) -> Iterator[Block]:
-        holdings, point = self._valuation.book.holdings, self._valuation.points.point[rows]
+        holdings = self._valuation.book.holdings
+        point = self._valuation.points.point.take(rows, axis=0)
         counts = self._edges[rows + 1] - self._edges[rows]
         row = np.repeat(np.arange(len(rows)), counts)
         held = np.arange(len(row)) + (self._edges[rows] - (np.cumsum(counts) - counts))[row]

@@ -14,7 +14,7 @@ from mortality_udfs.scheme.book import Book
 from mortality_udfs.scheme.model_points import MEMBER, SPOUSE, ModelPoints
 
 SEXES = ("female", "male")
-COUPLES_AT_ONCE = 20_000
+COUPLES_AT_ONCE = 2_000
 
 
 @dataclass(frozen=True)
@@ -75,11 +75,15 @@ class Cells:
         """From each model point's survival, (L, K + 1)."""
         survivors, (member, spouse) = (self.spouses @ survival).T, self.couple_points
         whole_years, across = np.zeros(survivors.shape), np.zeros(survivors[1:].shape)
-        for some in in_turns(np.flatnonzero(np.diff(self.couples.indptr))):
-            both = JointLife.of(survival[member[some]].T, survival[spouse[some]].T)
+        # A couple is followed only until the first has surely died, so the like are taken together.
+        lasts, held = (survival > 0).sum(axis=1), np.flatnonzero(np.diff(self.couples.indptr))
+        together = np.minimum(lasts[member], lasts[spouse])
+        for some in in_turns(held[np.argsort(together[held], kind="stable")]):
+            years = 1 + together[some].max()
+            both = JointLife.of(survival[member[some], :years].T, survival[spouse[some], :years].T)
             amounts = self.couples[:, some]
-            whole_years += (amounts @ both.whole_years.T).T
-            across += (amounts @ both.across.T).T
+            whole_years[:years] += (amounts @ both.whole_years.T).T
+            across[: years - 1] += (amounts @ both.across.T).T
         return InForce(
             (self.members @ survival).T, Reversion(survivors, JointLife(whole_years, across))
         )

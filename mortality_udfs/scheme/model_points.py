@@ -47,13 +47,13 @@ class ModelPoints:
         """The Q pairs of points that occur: the member's, the spouse's, and sparse weights (M, Q)."""
         keys, weights = pairs(self.point, self.weight, len(self.age))
         found, positions = distinct(keys)
-        member, spouse = np.divmod(found, len(self.age))
+        spouse, member = np.divmod(found, len(self.age))
         return member, spouse, mixture(positions, weights, len(found))
 
 
-def pairs(point: Ints, weight: Floats, spouses: int) -> tuple[Ints, Floats]:
-    """Each couple's four pairs of points, numbered row by row, and their weights, (M, 4)."""
-    keys = point[:, MEMBER, :, None] * spouses + point[:, SPOUSE, None, :]
+def pairs(point: Ints, weight: Floats, members: int) -> tuple[Ints, Floats]:
+    """Each couple's four pairs of points, numbered spouse by spouse, and their weights, (M, 4)."""
+    keys = point[:, MEMBER, :, None] + point[:, SPOUSE, None, :] * members
     weights = weight[:, MEMBER, :, None] * weight[:, SPOUSE, None, :]
     return keys.reshape(-1, 4), weights.reshape(-1, 4)
 

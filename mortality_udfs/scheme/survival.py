@@ -17,8 +17,8 @@ from mortality_udfs.indices.random_streams import CENTRAL, RandomStreams
 from mortality_udfs.scheme.basis import Basis
 from mortality_udfs.scheme.model_points import Kind, ModelPoints
 
-CELLS_AT_ONCE = 8_000_000
-"""Years times lives times paths. More are followed in turns, so that memory stays bounded."""
+CELLS_AT_ONCE = 8_000_000, 1_000_000
+"""Years times lives times paths: so many are followed within memory, and adjusted within the cache."""
 Followed = Sequence[tuple[Lives, float]]
 """Lives from the 1 January on either side of a date, each with its weight."""
 
@@ -54,13 +54,17 @@ class Mortality:
 
         There is one array for each of `variants`: the basis' log ratios, (groups, 1 or P).
         """
-        turn = max(1, CELLS_AT_ONCE // (points.years * streams.paths))
+        followed_at_once, adjusted_at_once = (
+            max(1, cells // (points.years * streams.paths)) for cells in CELLS_AT_ONCE
+        )
         for kind, scenario in self.scenarios.items():
             is_kind = (np.array(self.sexes) == kind[0])[points.group] & (points.status == kind[1])
             rated = np.minimum(points.age + scenario.age_rating, LAST_AGE)
-            for ages in _in_turns(np.unique(rated[is_kind]), turn):
+            for ages in _in_turns(np.unique(rated[is_kind]), followed_at_once):
                 followed = self._follow(kind[0], ages, streams)
-                for rows in _in_turns(np.flatnonzero(is_kind & np.isin(rated, ages)), turn):
+                own = np.flatnonzero(is_kind & np.isin(rated, ages))
+                by_age = own[np.argsort(rated[own], kind="stable")]  # The old need few years.
+                for rows in map(np.sort, _in_turns(by_age, adjusted_at_once)):
                     columns = np.searchsorted(ages, rated[rows])
                     some = [(_take(each, columns), weight) for each, weight in followed]
                     yield rows, [self._survival(some, points, rows, kind, v) for v in variants]

@@ -81,12 +81,14 @@ class Valuation:
 
     def with_economy(self, economy: Economy) -> "Valuation":
         return self._keeping(
-            replace(self, economy=economy), "points", "cells", "survival", "in_force"
+            replace(self, economy=economy), "points", "cells", "horizons", "survival", "in_force"
         )
 
     def with_rates(self, mortality: Mortality) -> "Valuation":
         """`mortality` has the same tables, so that the members fall on the same model points."""
-        return self._keeping(replace(self, mortality=mortality), "points", "cells", "flows")
+        return self._keeping(
+            replace(self, mortality=mortality), "points", "cells", "horizons", "flows"
+        )
 
     def _keeping(self, other: "Valuation", *steps: str) -> "Valuation":
         vars(other).update({step: getattr(self, step) for step in steps})
@@ -117,10 +119,22 @@ class Valuation:
         return self.cells.in_force(self.survival)
 
     @cached_property
+    def horizons(self) -> Ints:
+        """For each benefit, the years after which all its holders and their spouses have died."""
+        points, holdings = self.points, self.book.holdings
+        ages = points.age[points.point[..., 0]].min(axis=1)[holdings.member]
+        youngest = np.full(len(self.book.benefits), ages.max())
+        for benefit in (holdings.benefit, holdings.far_benefit):
+            np.minimum.at(youngest, benefit, ages)
+        # Woolhouse's formula moves part of an instalment to the anniversary before it.
+        return np.asarray(points.years - (youngest - points.age.min()) + 1)
+
+    @cached_property
     def flows(self) -> Sequence[CashFlows]:
         """Of each of the book's benefits."""
         day = self.mortality.valuation_date
-        return [cash_flows(benefit, self.economy, day) for benefit in self.book.benefits]
+        lasting = zip(self.book.benefits, self.horizons.tolist(), strict=True)
+        return [cash_flows(benefit, self.economy, day, years) for benefit, years in lasting]
 
     @cached_property
     def sex(self) -> Ints:

@@ -112,18 +112,20 @@ def payment_grid(shifted: Mapping[float, Valuation]) -> Iterator[dict[str, Any]]
     totals = np.zeros((len(central.expected.by_year), len(shifted), len(MULTIPLIERS)))
     for benefit, flows in enumerate(zip(*(each.flows for each in shifted.values()), strict=True)):
         members, spouses = in_force.each(slice(benefit, benefit + 1))
-        owed: dict[str, Survival] = {"member": members}
-        if spouses.survivor[0].any():
-            owed["spouse"] = spouses
-        for beneficiary, survival in owed.items():
+        owed: dict[str, list[Survival]] = {"member": [members], "spouse": []}
+        if spouses.survivor[0].any():  # Most share the member's own list of payments.
+            owed["member" if flows[0].spouse is flows[0].member else "spouse"].append(spouses)
+        for beneficiary in filter(owed.get, owed):
             dates = getattr(flows[0], beneficiary)
             year = central.calendar.year_of(dates.booked_months)
-            chances = chance_of_payment(survival, dates.alive_months)[0].clip(0)
+            chances = sum(
+                chance_of_payment(s, dates.alive_months)[0].clip(0) for s in owed[beneficiary]
+            )
             amounts = np.array([getattr(each, beneficiary).amounts for each in flows])
             runs = np.flatnonzero(np.diff(year, prepend=-1))
             paid = np.add.reduceat(amounts[:, None] * chances, runs, axis=-1)
-            is_lived = year[runs] < len(totals)
-            np.add.at(totals, year[runs][is_lived], np.moveaxis(paid, -1, 0)[is_lived])
+            # What lies past the last year is due when everyone has died, and so is 0.
+            np.add.at(totals, year[runs].clip(max=len(totals) - 1), paid.transpose(2, 0, 1))
     expected = central.expected
     timing = {"mean_terms": expected.mean_terms, "term_variances": expected.term_variances}
     for (row, shift), (column, multiplier) in product(enumerate(shifted), enumerate(MULTIPLIERS)):

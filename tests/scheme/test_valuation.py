@@ -249,7 +249,7 @@ def test_the_fitted_liability_is_that_of_the_schemes_life_tables(denmark):
 def test_neither_row_order_nor_turns_change_a_result(denmark, monkeypatch):
     members = denmark.members(400)
     first = liability(denmark.scheme(members, factors="pension_band"))
-    monkeypatch.setattr(scheme_survival, "CELLS_AT_ONCE", 100_000)
+    monkeypatch.setattr(scheme_survival, "CELLS_AT_ONCE", (100_000, 30_000))
     second = liability(denmark.scheme(members.reverse(), factors="pension_band"))
     numbers = [name for name, value in first.items() if isinstance(value, float)]
     assert [second[n] for n in numbers] == pytest.approx([first[n] for n in numbers], rel=1e-5)
