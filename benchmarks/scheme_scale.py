@@ -15,6 +15,7 @@ import sys
 import tempfile
 import time
 import warnings
+from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -32,6 +33,7 @@ from mortality_udfs.scheme.simulation import simulate_members
 from mortality_udfs.warehouse.runtime.in_memory import InMemoryProject
 
 SIZES = (100_000, 1_000_000)
+ROUNDS = 3
 PRODUCTS = """product,timing,payments_per_year,guarantee,start_age
 pension,due,12,5,
 deferred,due,12,5,65
@@ -96,7 +98,8 @@ def write_members(file, count, has_tranches):
 def build(folder, count, has_tranches=False, code=ROOT):
     """Seconds of wall and of CPU, and the largest process in GB, for Denmark by the ensemble."""
     environment = os.environ | {"PYTHONPATH": str(code)}
-    folder.mkdir(parents=True)
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
     run = partial(subprocess.Popen, cwd=folder, env=environment)
     run([sys.executable, "-c", PROGRAM, "init", "."], stdout=subprocess.DEVNULL).wait()
     shutil.copy(DENMARK, folder / "data")
@@ -128,27 +131,37 @@ def build(folder, count, has_tranches=False, code=ROOT):
     ), usage.ru_maxrss / 2**20
 
 
-def added(scratch, label, sizes, has_tranches=False, code=ROOT):
-    """The seconds of wall and of CPU that the last of `sizes` adds to a build without members."""
-    base, memory = build(scratch / label / "none", 0, has_tranches, code)
-    print(f"{label}, no members: {base[0]:.1f} s, {base[1]:.1f} s of CPU, {memory:.2f} GB")
-    for count in sizes:
-        seconds, memory = build(scratch / label / str(count), count, has_tranches, code)
-        wall, cpu = seconds - base
-        print(
-            f"  {count:,} members add {wall:.1f} s, {cpu:.1f} s of CPU; {memory:.2f} GB", flush=True
-        )
-    return seconds - base
+def added(scratch, cases):
+    """The seconds of wall and of CPU that each case's members add to a build without them.
+
+    A case is a label with the arguments of `build`. The cases take turns, so that a machine that
+    drifts treats them alike, and the median of the rounds counts.
+    """
+    seconds, memory = defaultdict(list), defaultdict(float)
+    for _ in range(ROUNDS):
+        for label, (count, *how) in cases.items():
+            (bare, _), (full, peak) = (build(scratch / "project", n, *how) for n in (0, count))
+            seconds[label].append(full - bare)
+            memory[label] = max(memory[label], peak)
+    for label, rounds in seconds.items():
+        wall, cpu = np.median(rounds, axis=0)
+        each = ", ".join(f"{each:.1f}" for each, _ in rounds)
+        print(f"{label} add {wall:.1f} s ({each}), {cpu:.1f} s of CPU; {memory[label]:.2f} GB")
+    return [np.median(rounds, axis=0) for rounds in seconds.values()]
 
 
 def builds(scratch):
-    added(scratch, "one tranche", SIZES)
+    added(scratch, {f"{count:,} members": (count,) for count in SIZES})
 
 
 def tranches(scratch):
-    release = added(scratch, "release", SIZES[-1:], code=Bench(scratch).release)
-    wall, cpu = added(scratch, "three tranches", SIZES, has_tranches=True) / release
-    print(f"  ratio {wall:.2f}, and {cpu:.2f} of CPU")
+    count = SIZES[-1]
+    cases = {
+        f"In release 0.2, {count:,} members": (count, False, Bench(scratch).release),
+        f"In three tranches, {count:,} members": (count, True),
+    }
+    release, today = added(scratch, cases)
+    print("ratio {:.2f}, and {:.2f} of CPU".format(*today / release))
 
 
 def what_if(scratch):
