@@ -1,5 +1,6 @@
 """Data for tests: the demo, R's figures, simulated surfaces and the optional outside data."""
 
+import math
 import os
 from dataclasses import replace
 from functools import cache
@@ -24,6 +25,11 @@ def outside(*parts):
     if not folder or not Path(folder, *parts).exists():
         pytest.skip(f"set MORTALITY_TEST_DATA to a folder that holds {'/'.join(parts)}")
     return Path(folder, *parts).resolve()
+
+
+def examples(count):
+    """How many random examples a sweep draws: `count`, or a quarter of it under `make quick`."""
+    return math.ceil(count / 4) if os.environ.get("MORTALITY_QUICK") else count
 
 
 def reference(name, **where):
