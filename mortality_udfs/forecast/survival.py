@@ -4,8 +4,9 @@
 SQL macros' rates and a scheme's liability all come from it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,6 +44,8 @@ class Lives:
     """None for the year after the fit's last."""
     period_year: int | None = None
     """The year of the period rates, if it is not the valuation year."""
+    taken_from: "tuple[Lives, Ints] | None" = None
+    """More lives and these ones' columns there, so that their trend is projected once for all."""
 
     @property
     def ages(self) -> Ints:
@@ -53,6 +56,13 @@ class Lives:
         """The calendar year of each row, (K, 1)."""
         first = self.valuation_year or self.forecaster.surface.last_year + 1
         return first + np.arange(len(self.attained))[:, None]
+
+    def take(self, columns: Ints) -> "Lives":
+        """Some of the lives, followed until the youngest of those has passed LAST_AGE."""
+        years = LAST_AGE + 1 - int(self.ages[columns].min())
+        yearly = {basis: chances[:years, columns] for basis, chances in self.yearly.items()}
+        attained = self.attained[:years, columns]
+        return replace(self, attained=attained, yearly=yearly, taken_from=(self, columns))
 
     def survival(self, basis: str, multiplier: float, table: BaseTable | None) -> Floats:
         """`scenario_survival` under a multiplier and a base table alone."""
@@ -163,6 +173,8 @@ class Lives:
     def _central(self) -> "Lives":
         if self.noise.is_central:
             return self
+        if self.taken_from is not None:
+            return self.taken_from[0]._central.take(self.taken_from[1])
         return replace(self, noise=CENTRAL, yearly={})  # Only its trend is read.
 
     @cached_property
@@ -174,10 +186,15 @@ class Lives:
         )
         return np.concatenate([rates for _, rates in parts])
 
+    @cached_property
+    def _base_year_rates(self) -> Callable[[int], Floats]:
+        return cache(partial(base_year_rates, self.forecaster, streams=self.noise))
+
     def _relative_rate(self, base_year: int) -> Floats:
         """The model's improvement: its trend's m over the m at the same age in the base year."""
-        then = base_year_rates(self.forecaster, base_year, self.noise)
-        return np.asarray(self._trend_rates / then[self.attained - self.closure.first_age])
+        whole, columns = self.taken_from or (self, slice(None))
+        then = whole._base_year_rates(base_year)[self.attained - self.closure.first_age]
+        return np.asarray(whole._trend_rates[: len(then), columns] / then)
 
 
 def survival_from(yearly: Floats) -> Floats:

@@ -66,7 +66,7 @@ class Mortality:
                 by_age = own[np.argsort(rated[own], kind="stable")]  # The old need few years.
                 for rows in map(np.sort, _in_turns(by_age, adjusted_at_once)):
                     columns = np.searchsorted(ages, rated[rows])
-                    some = [(_take(each, columns), weight) for each, weight in followed]
+                    some = [(each.take(columns), weight) for each, weight in followed]
                     yield rows, [self._survival(some, points, rows, kind, v) for v in variants]
 
     @property
@@ -144,10 +144,3 @@ class Mortality:
 
 def _in_turns(values: Ints, size: int) -> Iterator[Ints]:
     return (values[start : start + size] for start in range(0, len(values), size))
-
-
-def _take(cohorts: Lives, columns: Ints) -> Lives:
-    """The cohorts at `columns`, followed until the youngest of those has passed LAST_AGE."""
-    years = LAST_AGE + 1 - int(cohorts.ages[columns].min())
-    yearly = {basis: chances[:years, columns] for basis, chances in cohorts.yearly.items()}
-    return replace(cohorts, attained=cohorts.attained[:years, columns], yearly=yearly)
