@@ -9,7 +9,7 @@ import numpy as np
 from mortality_udfs.arrays import Floats, Ints
 from mortality_udfs.indices.random_streams import RandomStreams
 from mortality_udfs.risk.schedules import Blocks
-from mortality_udfs.scheme.model_points import SPOUSE
+from mortality_udfs.scheme.model_points import MEMBER, SPOUSE, mixture
 from mortality_udfs.scheme.valuation import Valuation
 
 SIMULATED_MEMBERS = 200
@@ -57,13 +57,16 @@ class Lifetimes:
         """Take in `survival` (K + 1, N, P) for the sorted model `points` (N,)."""
         paths = np.arange(survival.shape[-1])
         wanted = np.isin(self._point, points) & (self._weight > 0)
-        for member, person, side in np.argwhere(wanted):
-            chances = survival[:, np.searchsorted(points, self._point[member, person, side])]
-            uniform = self._uniform[member, person]
-            whole = (chances[1:] > uniform).sum(axis=0)
+        for point in np.unique(self._point[wanted]):
+            member, person, side = np.nonzero(wanted & (self._point == point))
+            chances, uniform = (
+                survival[:, np.searchsorted(points, point)],
+                self._uniform[member, person],
+            )
+            whole = (chances[1:, None] > uniform).sum(axis=0, dtype=np.int16)
             before, after = chances[whole, paths], chances[whole + 1, paths]
             years = whole + (before - uniform) / np.where(before > after, before - after, 1)
-            self._years[member, person] += self._weight[member, person, side] * years
+            self._years[member, person] += self._weight[member, person, side, None] * years
 
     def outcomes(self, blocks: Blocks, discount: Floats, years: int) -> tuple[Floats, Floats]:
         """Present values (C, P), and the payments of each calendar year (years, P)."""
@@ -73,16 +76,21 @@ class Lifetimes:
             schedule = block.schedule
             factors = discount.take(schedule.months, axis=1, mode="clip")
             outputs = np.hstack([factors.T, np.eye(years)[block.year]])
-            for n, row in enumerate(block.rows.tolist()):
-                months_lived = 12 * self._years[position[row]]
-                member, spouse = np.searchsorted(schedule.alive_months, months_lived)
-                totals += _received(block.amounts[n] @ schedule.to_member, outputs)[member]
-                if block.spouse_amounts[n].any():
-                    received = _received(block.spouse_amounts[n] @ schedule.to_spouse, outputs)
-                    totals += received[np.maximum(member, spouse)] - received[member]
+            months_lived = 12 * self._years[[position[row] for row in block.rows.tolist()]]
+            lived_for = np.searchsorted(schedule.alive_months, months_lived)
+            member, last = lived_for[:, MEMBER], lived_for.max(axis=1)
+            totals += _received(block.amounts, schedule.to_member, outputs, 0 * member, member)
+            totals += _received(block.spouse_amounts, schedule.to_spouse, outputs, member, last)
         return totals.T[: len(discount)], totals.T[len(discount) :]
 
 
-def _received(amounts: Floats, outputs: Floats) -> Floats:
-    """The totals after 0 to n payments, (n + 1, outputs)."""
-    return np.pad(np.cumsum(amounts[:, None] * outputs, axis=0), [(1, 0), (0, 0)])
+def _received(amounts: Floats, payments: Floats, outputs: Floats, start: Ints, end: Ints) -> Floats:
+    """(P, outputs), if lives with `amounts` (m, J) get `payments` (J, n) from `start` to `end` (m, P)."""
+    total = np.zeros((end.shape[1], outputs.shape[1]))
+    running = np.zeros((len(outputs) + 1, outputs.shape[1]))
+    for benefit in np.flatnonzero(amounts.any(axis=0)):
+        np.cumsum(payments[benefit, :, None] * outputs, axis=0, out=running[1:])
+        held = np.tile(amounts[:, benefit], (len(total), 1))
+        before, after = (mixture(each.T, held, len(running)) @ running for each in (start, end))
+        total += after - before
+    return total
