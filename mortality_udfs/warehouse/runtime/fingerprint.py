@@ -35,6 +35,8 @@ def _pieces(value: object) -> Iterator[bytes]:
         yield from _pieces([getattr(value, field.name) for field in dataclasses.fields(value)])
     elif isinstance(value, Mapping):
         yield from _pieces(list(value.items()))
+    elif isinstance(value, list | tuple) and set(map(type, value)) == {float}:  # Such as a curve.
+        yield from _pieces(np.array(value))
     elif isinstance(value, list | tuple):
         yield f"[{len(value)}".encode()
         for item in value:
