@@ -5,6 +5,7 @@ UV_INSTALL := $(BIN)/uv pip install --quiet --python
 PYTEST := -m pytest -q -rs
 ON_TWO_CORES := -n 2 --dist worksteal
 quick test test-bi test-lowest: export OPENBLAS_NUM_THREADS := 1
+quick: export MORTALITY_QUICK := 1
 # glibc would hand each large array back to the system, and fault the next one in page by page.
 quick test test-lowest: export MALLOC_MMAP_THRESHOLD_ := 268435456
 quick test test-lowest: export MALLOC_TRIM_THRESHOLD_ := 536870912

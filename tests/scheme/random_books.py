@@ -1,6 +1,7 @@
 """Random products and members, in every mix of terms, with the assumptions that value them."""
 
 from datetime import timedelta
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -23,7 +24,9 @@ def discount(years, shift=0.0):
     return (1 + shift + _between(0.02, 0.045, years)) ** -years
 
 
+@cache
 def index(shift=0.0):
+    @cache
     def level_and_volatility(name, years):
         short, long, volatility = {"cpi": (0.045, 0.02, 0.015), "rpi": (-0.005, 0.035, 0)}[name]
         return (1 + shift + _between(short, long, years)) ** years, volatility
@@ -31,6 +34,7 @@ def index(shift=0.0):
     return level_and_volatility
 
 
+@cache
 def table_q(multiple, age):
     return 1 if age >= 120 else min(multiple * makeham(age), 1)
 

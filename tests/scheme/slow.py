@@ -5,6 +5,7 @@ of a member file, and a product is a row of annuity_products.csv.
 """
 
 from datetime import date
+from functools import cache
 
 import numpy as np
 from scipy.stats import norm
@@ -19,6 +20,7 @@ def birthday(birth, age):
     return birth.replace(year=birth.year + age)
 
 
+@cache
 def exact_age(birth, day):
     age = max(age for age in range(125) if birthday(birth, age) <= day)
     return age + (day - birthday(birth, age)) / (birthday(birth, age + 1) - birthday(birth, age))
@@ -48,10 +50,17 @@ def increase(product, index, years):
         return 1 + (product.get("escalation") or 0)
     years = max(years, 1)
     level, volatility = index(product["index"], years)
-    outcomes = np.exp(volatility * DRAWS)
-    outcomes *= level / index(product["index"], years - 1)[0] / outcomes.mean()
+    growth = level / index(product["index"], years - 1)[0]
+    outcomes = growth * lognormal(volatility)
     floor, cap = product.get("floor"), product.get("cap")
     return outcomes.clip(0 if floor is None else 1 + floor, 9 if cap is None else 1 + cap).mean()
+
+
+@cache
+def lognormal(volatility):
+    """Equally likely outcomes with a mean of 1."""
+    outcomes = np.exp(volatility * DRAWS) if volatility else np.ones(1)
+    return outcomes / outcomes.mean()
 
 
 def payments(row, product, day, index):

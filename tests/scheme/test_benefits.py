@@ -162,10 +162,9 @@ def test_a_deferred_member_without_a_start_withholds_the_value(denmark):
     ],
 )
 def test_nothing_is_guessed_in_silence(denmark, age, columns, code):
-    project = valued(denmark, living([age], **columns))
-    assert list(warnings(project)) == ([code] if code else [])
+    read = valued(denmark, living([age], **columns)).relation("read_members")
+    found = read.select("unnest(findings, recursive := true)").filter("severity = 'warning'").pl()
+    assert found["code"].to_list() == ([code] if code else [])
     if code == "column_unread":
-        [(heading, cell)] = columns.items()
-        assert (
-            f"'{heading}'" in findings(project)[code] and f"'{cell}'" not in findings(project)[code]
-        )
+        [(heading, cell)], message = columns.items(), found["message"].item()
+        assert f"'{heading}'" in message and f"'{cell}'" not in message

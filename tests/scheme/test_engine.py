@@ -14,6 +14,7 @@ from mortality_udfs.warehouse.functions.sql_macros import TABLE, create_macros, 
 from tests.scheme import random_books, slow
 from tests.scheme.helpers import liability, living
 from tests.scheme.random_books import SPOUSES, csv, discount, index, table_q
+from tests.support import examples
 
 SCENARIOS = """\
 scenario,base_table,deferred_base_table,improvement_scale,rate_shift,inflation_shift
@@ -51,11 +52,10 @@ def on_tables(years_deferred=lambda age: 0):
     def death_probabilities(sex, age):
         multiple, wait = 0.7 if sex == "female" else 1, years_deferred(age)
         working = np.clip(wait - np.arange(121 - age), 0, 1)
-        q = [
-            w * table_q(multiple / 2, x) + (1 - w) * table_q(multiple, x)
-            for x, w in enumerate(working, age)
-        ]
-        return [(1, q)]
+        lighter, q = np.array(
+            [[table_q(m, x) for x in range(age, 121)] for m in (multiple / 2, multiple)]
+        )
+        return [(1, working * lighter + (1 - working) * q)]
 
     return death_probabilities
 
@@ -79,7 +79,7 @@ def slow_payments(rows, products, day, scenario, assumed=None):
 def test_every_mix_of_terms_on_any_day(denmark, seed):
     random, day, assumed = np.random.default_rng(seed), DAYS[seed], SPOUSES if seed != 1 else None
     products = random_books.products(random, 10)
-    members = list(random_books.members(random, 40, list(products), day))
+    members = list(random_books.members(random, examples(40), list(products), day))
     rows = [row for member in members for row in member]
     project = denmark.scheme(
         csv(rows[n] for n in random.permutation(len(rows))),
@@ -90,7 +90,7 @@ def test_every_mix_of_terms_on_any_day(denmark, seed):
         spouses=assumed,
     )
     for scenario, shift in (("plain", 0), ("other", -0.01)):
-        values, parts, by_year, moment = Counter(), Counter(), Counter(), 0
+        values, parts, by_year, moment = Counter(), Counter(), np.zeros(2200), 0
         for member in members:
             paid = slow_payments(member, products, day, scenario, assumed)
             for row, (terms, own, spouses, years) in zip(member, paid, strict=True):
@@ -99,8 +99,7 @@ def test_every_mix_of_terms_on_any_day(denmark, seed):
                     values[str(row["member"])] += value
                     parts[row["status"], row["sex"], row["product"], beneficiary] += value
                     moment += amounts * terms @ discount(terms, shift)
-                for year in np.unique(years):
-                    by_year[year] += (own + spouses)[years == year].sum()
+                np.add.at(by_year, years.astype(int), own + spouses)
 
         def table(name, scenario=scenario):
             return project.table(name).filter(scenario=scenario)

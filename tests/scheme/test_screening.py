@@ -8,6 +8,7 @@ import pytest
 
 from mortality_udfs.errors import InputError
 from tests.scheme.helpers import findings, liability, living
+from tests.support import examples
 
 PENSION, DEAD = pl.col("pension"), pl.col("status") == "dead"
 YEARS_DEAD = (date(2013, 1, 1) - pl.col("exit_date")).dt.total_days() / 365.25
@@ -172,7 +173,7 @@ def test_a_policy_file(denmark):
 
 def test_clean_schemes_pass_in_silence(denmark):
     random = np.random.default_rng(0)
-    sizes = np.geomspace(300, 10_000, 40).astype(int)
+    sizes = np.geomspace(300, 10_000, examples(40)).astype(int)
     schemes = (
         denmark.members(size, random.uniform(-0.6, 0.4), n, -0.3 * (n % 2)).with_columns(
             scheme=pl.lit(f"s{n}")
