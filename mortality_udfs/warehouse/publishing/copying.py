@@ -2,6 +2,7 @@
 
 import hashlib
 import shutil
+from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -14,6 +15,8 @@ from mortality_udfs.warehouse.runtime.code import code_hash
 from mortality_udfs.warehouse.runtime.shelf import Shelf
 
 Relation = tuple[str, str, str]
+Comments = list[tuple[str | None, str]]
+"""Each column's comment, and with no column the table's own."""
 
 STORAGE_VERSION = "v1.0.0"  # The oldest that BI drivers still need.
 FORECAST_TABLES = (
@@ -35,6 +38,7 @@ def attach_staged(connection: duckdb.DuckDBPyConnection, staged: Path) -> None:
 def start_with_forecasts(
     connection: duckdb.DuckDBPyConnection,
     relations: Mapping[str, Relation],
+    comments: Mapping[Relation, Comments],
     staged: Path,
     store: Path,
 ) -> set[str]:
@@ -46,7 +50,7 @@ def start_with_forecasts(
     counts = (connection.sql(f"from {identifier(*each)}").shape[0] for each in tables.values())
     if sum(counts) < WORTH_KEEPING:
         return set()
-    shelf = Shelf(store, _digest(connection, tables))
+    shelf = Shelf(store, _digest(connection, tables, comments))
     files = [staged, *(parquet_file(staged, name) for name in tables)]
     if shelf.holds_files():
         for file in files:
@@ -54,7 +58,7 @@ def start_with_forecasts(
         return set(tables)
     attach_staged(connection, staged)
     for name, relation in tables.items():
-        copy_table(connection, relation, name)
+        copy_table(connection, relation, name, comments[relation])
         write_parquet(connection, staged, name)
     connection.execute("checkpoint mortality_staged; use memory; detach mortality_staged")
     with suppress(OSError):
@@ -65,12 +69,16 @@ def start_with_forecasts(
     return set(tables)
 
 
-def _digest(connection: duckdb.DuckDBPyConnection, tables: Mapping[str, Relation]) -> str:
+def _digest(
+    connection: duckdb.DuckDBPyConnection,
+    tables: Mapping[str, Relation],
+    comments: Mapping[Relation, Comments],
+) -> str:
     parts: list[object] = [code_hash(), duckdb.__version__]
     for name, relation in tables.items():
         rows = connection.sql(f"from {identifier(*relation)}")
         total = rows.aggregate("sum(hash(hash(*columns(*))))").fetchall()
-        parts += [name, rows.columns, rows.types, total, _comments(connection, relation)]
+        parts += [name, rows.columns, rows.types, total, comments[relation]]
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
@@ -83,7 +91,9 @@ def write_parquet(connection: duckdb.DuckDBPyConnection, staged: Path, name: str
     connection.execute(f"copy {identifier(name)} to {file} (format parquet)")
 
 
-def copy_table(connection: duckdb.DuckDBPyConnection, relation: Relation, name: str) -> None:
+def copy_table(
+    connection: duckdb.DuckDBPyConnection, relation: Relation, name: str, comments: Comments
+) -> None:
     table = identifier(name)
     try:
         connection.execute(f"create table {table} as from {identifier(*relation)}")
@@ -94,20 +104,16 @@ def copy_table(connection: duckdb.DuckDBPyConnection, relation: Relation, name: 
             f"column types that DuckDB 1.0 knows. ({error})"
         ) from error
     statements = []
-    for column, comment in _comments(connection, relation):
+    for column, comment in comments:
         subject = f"column {table}.{identifier(column)}" if column else f"table {table}"
         statements.append(f"comment on {subject} is {literal(comment)};")
     # One transaction, since each commit waits for the disk.
     connection.execute(f"begin; {' '.join(statements)} commit")
 
 
-def _comments(
-    connection: duckdb.DuckDBPyConnection, relation: Relation
-) -> list[tuple[str | None, str]]:
-    """Each column's, and with no column the table's own."""
-    return connection.execute(
-        """
-        select column_name, comment
+def read_comments(connection: duckdb.DuckDBPyConnection) -> defaultdict[Relation, Comments]:
+    """The comments of every relation, read at once since each look lists the whole catalog."""
+    rows = connection.execute("""
         from (
             select database_name, schema_name, table_name, column_name, comment
             from duckdb_columns()
@@ -116,8 +122,10 @@ def _comments(
             union all select database_name, schema_name, view_name, null, comment
             from duckdb_views()
         )
-        where comment != '' and database_name = ? and schema_name = ? and table_name = ?
+        where comment != ''
         order by all
-        """,
-        relation,
-    ).fetchall()
+    """).fetchall()
+    comments: defaultdict[Relation, Comments] = defaultdict(list)
+    for database, schema, table, column, comment in rows:
+        comments[database, schema, table].append((column, comment))
+    return comments

@@ -95,7 +95,8 @@ def create_tables(
         _check_format(connection, folders)
         is_new = not _is_recorded(connection, folders, invocation_id)
     built = table_names(connection)
-    for table in (*KEPT, *(table for table, source in ADDED.items() if source in built)):
+    added = [table for table, source in ADDED.items() if source in built]
+    for table in (*KEPT, *added):
         query = (SQL / f"{table}.sql").read_text(encoding="utf-8")
         used = {name: values[name] for name in re.findall(r"\$(\w+)", query)}
         connection.execute(f"create table {table} as from ({query}) limit 0", used)
@@ -113,7 +114,7 @@ def create_tables(
         )
     changes = (SQL / "annuity_changes.sql").read_text(encoding="utf-8")
     connection.execute(f"create table annuity_changes as {changes}")
-    for table in ADDED.keys() & set(table_names(connection)):
+    for table in added:
         description = f"The table {ADDED[table]} of every run."
         connection.execute(f"comment on table {table} is {literal(description)}")
     connection.execute(f"begin; {(SQL / 'comments.sql').read_text(encoding='utf-8')} commit")

@@ -104,16 +104,17 @@ def _stage(
             require_ownership(target, build, *last)
         (staging / "parquet").mkdir(parents=True)
         relations = {build.published_name(relation): relation for relation in build.relations}
+        comments = copying.read_comments(connection)
         done, state = set(), None
         if artefacts is not None:
             store = artefacts / "mortality_forecasts"
-            done = copying.start_with_forecasts(connection, relations, staged, store)
+            done = copying.start_with_forecasts(connection, relations, comments, staged, store)
         copying.attach_staged(connection, staged)
         for name, relation in relations.items():
             if name == states.MODEL:
                 state = connection.sql(f"from {identifier(*relation)}").pl()
             elif name not in done:
-                copying.copy_table(connection, relation, name)
+                copying.copy_table(connection, relation, name, comments[relation])
         if "annuity_schedules" not in table_names(connection):
             connection.execute(UPGRADE_BUILD.read_text(encoding="utf-8"))
         run = history.create_tables(connection, runs, build.invocation_id, build.target)
