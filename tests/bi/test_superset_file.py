@@ -1,5 +1,6 @@
 """What `mortality superset` writes and refuses, without a Superset."""
 
+import shutil
 import zipfile
 
 import pytest
@@ -9,7 +10,7 @@ from mortality_udfs.bi.superset import write_superset
 from mortality_udfs.bi.superset.charts import ROWS, Plot
 from mortality_udfs.errors import MortalityError
 from mortality_udfs.warehouse.publishing.published import open_published
-from tests.warehouse.publishing.mock import build_and_publish
+from tests.warehouse.publishing.mock import published_once
 from tests.warehouse.publishing.rerun import rerun
 
 
@@ -64,8 +65,8 @@ def test_another_path_to_the_file_is_locked_too_and_shares_no_uuid(demo, tmp_pat
         ("a.zip", None, "no headline tables"),
     ],
 )
-def test_bad_arguments_and_an_old_run_write_nothing(tmp_path, name, uri, message):
-    build_and_publish(tmp_path)
+def test_bad_arguments_and_an_old_run_write_nothing(tmp_path, tmp_path_factory, name, uri, message):
+    shutil.copytree(published_once(tmp_path_factory, 15), tmp_path, dirs_exist_ok=True)
     with pytest.raises(MortalityError, match=message) as refusal:
         write_superset(tmp_path, tmp_path / name, uri)
     assert "hunter2" not in str(refusal.value)

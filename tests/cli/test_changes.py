@@ -7,7 +7,7 @@ import pytest
 from mortality_udfs.cli import changes
 from mortality_udfs.cli.changes import input_digest, is_published, record_published
 from tests.projects import configure, create
-from tests.warehouse.publishing.mock import build_and_publish
+from tests.warehouse.publishing.mock import build_and_publish, published_once
 
 
 @pytest.fixture
@@ -98,8 +98,8 @@ def test_what_cannot_be_known_is_built(project, text):
         lambda project: write(project, changes.RECORD, "{damaged"),
     ],
 )
-def test_output_that_is_missing_or_replaced_is_built(project, spoil):
-    build_and_publish(project)
+def test_output_that_is_missing_or_replaced_is_built(project, tmp_path_factory, spoil):
+    shutil.copytree(published_once(tmp_path_factory, 15), project, dirs_exist_ok=True)
     record_published(project, project, "digest")
     assert (is_published(project, "digest"), is_published(project, "other")) == (True, False)
     spoil(project)

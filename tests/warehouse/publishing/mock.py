@@ -1,14 +1,19 @@
 """A small build database, as dbt would leave it, for tests that need no fit."""
 
+import hashlib
 import json
 import subprocess
 import sys
 import textwrap
 import uuid
+from contextlib import contextmanager
+from functools import cache
 
 import duckdb
 
 from mortality_udfs.warehouse.publishing.publish import open_published, publish
+from mortality_udfs.warehouse.quoting import literal
+from tests.once import made_once
 from tests.quick import slow
 
 SETTINGS = {"paths": 100, "seed": 1, "horizon": 50, "groups": {}, "models": {"lc": {}, "acf": {}}}
@@ -34,33 +39,54 @@ PRICING_TABLES = """
 """
 
 
+def create_tables(connection, factor=15.0, then="", rows=10):
+    """A build's tables; `then` is SQL that alters them. Every table carries `factor`."""
+    connection.execute(f"""
+        create table run_settings as
+        select '1.0' as version, 'lc' as headline_model, '{json.dumps(SETTINGS)}' as settings;
+        create table input_files as
+        from (values ('data/a.csv', 'data', 'aa'), ('assumptions/c.csv', 'assumptions', 'cc'))
+            as files (file, kind, sha256);
+        create table fit_summary as
+        select *, 'ok' as status, '{{}}' as options, population as data_hash, 2019 as last_year
+        from {MODELS}, {SERIES};
+        create table annuity_factors as
+        select
+            model, population, sex, 'cohort' as basis, 'life_due' as product,
+            'flat_3' as curve, 'base' as scenario, 2020 as valuation_year, 65 as age,
+            {factor}::double as annuity_factor, 20::double as life_expectancy,
+            14.0 as lower_80, 16.0 as upper_80, 13.0 as lower_90, 17.0 as upper_90,
+            12.0 as lower_95, 18.0 as upper_95, 19.0 as upper_99_5
+        from fit_summary;
+        create table forecast_rates as
+        select {factor}::double as factor, hash(range) as noise from range({rows});
+        {PRICING_TABLES}
+        {then}
+    """)
+
+
+@cache
+def _engine():
+    return duckdb.connect()
+
+
+@contextmanager
+def attached(database, name):
+    """A connection to this database alone, on a shared engine since a new one is slow to start."""
+    with _engine().cursor() as connection:
+        connection.execute(f"attach {literal(database)} as {name}; use {name}")
+        try:
+            yield connection
+        finally:
+            connection.execute(f"use memory; detach {name}")
+
+
 def build(project, factor=15.0, then="", status="passed", rows=10, name="mortality_build"):
-    """Write the build database; `then` is SQL that alters it. Every table carries `factor`."""
+    """Write the build database: `create_tables`, and the stamp."""
     database = project / f"{name}.duckdb"
     database.unlink(missing_ok=True)
-    with duckdb.connect(database) as connection:
-        connection.execute(f"""
-            create table run_settings as
-            select '1.0' as version, 'lc' as headline_model, '{json.dumps(SETTINGS)}' as settings;
-            create table input_files as
-            from (values ('data/a.csv', 'data', 'aa'), ('assumptions/c.csv', 'assumptions', 'cc'))
-                as files (file, kind, sha256);
-            create table fit_summary as
-            select *, 'ok' as status, '{{}}' as options, population as data_hash, 2019 as last_year
-            from {MODELS}, {SERIES};
-            create table annuity_factors as
-            select
-                model, population, sex, 'cohort' as basis, 'life_due' as product,
-                'flat_3' as curve, 'base' as scenario, 2020 as valuation_year, 65 as age,
-                {factor}::double as annuity_factor, 20::double as life_expectancy,
-                14.0 as lower_80, 16.0 as upper_80, 13.0 as lower_90, 17.0 as upper_90,
-                12.0 as lower_95, 18.0 as upper_95, 19.0 as upper_99_5
-            from fit_summary;
-            create table forecast_rates as
-            select {factor}::double as factor, hash(range) as noise from range({rows});
-            {PRICING_TABLES}
-            {then}
-        """)
+    with attached(database, name) as connection:
+        create_tables(connection, factor, then, rows)
         relations = connection.sql(
             "select table_catalog, table_schema, table_name from information_schema.tables"
         ).fetchall()
@@ -74,6 +100,17 @@ def build(project, factor=15.0, then="", status="passed", rows=10, name="mortali
 
 def build_and_publish(project, *arguments, **options):
     return publish(project, build(project, *arguments, **options))
+
+
+def published_once(tmp_path_factory, *factors, target=None):
+    """A project that has published a mock run for each factor. Do not alter it."""
+
+    def make(folder):
+        for factor in factors:
+            publish(folder, build(folder, factor), target=target)
+
+    name = hashlib.sha256(repr((factors, target)).encode()).hexdigest()[:12]
+    return made_once(tmp_path_factory, f"mock_{name}", make)
 
 
 def query(project, sql):

@@ -6,10 +6,40 @@ import pytest
 
 from mortality_udfs.errors import MortalityError
 from mortality_udfs.warehouse.publishing import history
-from mortality_udfs.warehouse.publishing.publish import NotPublishable, publish
-from tests.warehouse.publishing.mock import build, build_and_publish, query
+from mortality_udfs.warehouse.publishing.publish import UPGRADE_BUILD, NotPublishable, publish
+from tests.once import made_once
+from tests.warehouse.publishing import mock
+from tests.warehouse.publishing.mock import build, build_and_publish, published_once, query
 
 FACTORS = "select run, max(annuity_factor), count(*) from annuity_history group by all order by all"
+AWKWARD = "run=9/it's [a] *"
+
+
+@pytest.fixture
+def two_runs(tmp_path_factory):
+    """A folder whose project, at the path AWKWARD, has published the factors 1 and 2."""
+
+    def make(folder):
+        (folder / AWKWARD).mkdir(parents=True)
+        build_and_publish(folder / AWKWARD, 1)
+        build_and_publish(folder / AWKWARD, 2)
+
+    return made_once(tmp_path_factory, "two_runs", make)
+
+
+@pytest.fixture
+def second_run(tmp_path_factory):
+    """second_run(change, sql) queries the history that a changed build would publish, in memory."""
+    runs = published_once(tmp_path_factory, 15) / "history"
+
+    def rows(change, sql):
+        with mock.attached(":memory:", "staged") as connection:
+            mock.create_tables(connection, then=change)
+            connection.execute(UPGRADE_BUILD.read_text(encoding="utf-8"))
+            history.create_tables(connection, runs, "the second")
+            return connection.execute(sql).fetchall()
+
+    return rows
 
 
 def test_runs_record_what_went_in(tmp_path):
@@ -27,11 +57,8 @@ def test_runs_record_what_went_in(tmp_path):
 
 
 @pytest.mark.parametrize("lost", ["output", "history"])
-def test_history_outlives_the_build_database_and_either_copy(tmp_path, lost):
-    project = tmp_path / "run=9" / "it's [a] *"
-    project.mkdir(parents=True)
-    build_and_publish(project, 1)
-    build_and_publish(project, 2)
+def test_history_outlives_the_build_database_and_either_copy(tmp_path, two_runs, lost):
+    project = shutil.copytree(two_runs, tmp_path, dirs_exist_ok=True) / AWKWARD
     shutil.rmtree(project / lost)
     build_and_publish(project, 3)
     assert query(project, FACTORS) == [(1, 1, 4), (2, 2, 4), (3, 3, 4)]
@@ -47,19 +74,19 @@ def test_one_build_is_one_run_however_often_it_is_published(tmp_path):
         publish(tmp_path, database)
 
 
-def test_old_runs_can_be_pruned(tmp_path, first_run):
-    first_run(1)
-    build_and_publish(tmp_path, 2)
+def test_old_runs_can_be_pruned(tmp_path, two_runs):
+    shutil.copytree(two_runs / AWKWARD, tmp_path, dirs_exist_ok=True)
     shutil.rmtree(tmp_path / "history" / "000001")
     build_and_publish(tmp_path, 3)
     assert query(tmp_path, FACTORS) == [(2, 2, 4), (3, 3, 4)]
 
 
 @pytest.mark.parametrize("lost", [None, "output", "history"])
-def test_a_newer_format_is_never_overwritten(tmp_path, monkeypatch, lost):
+def test_a_newer_format_is_never_overwritten(tmp_path, tmp_path_factory, monkeypatch, lost):
     with monkeypatch.context() as later_version:
         later_version.setattr(history, "FORMAT_VERSION", 2)
-        build_and_publish(tmp_path, 1)
+        newer = made_once(tmp_path_factory, "format_2", build_and_publish)
+    shutil.copytree(newer, tmp_path, dirs_exist_ok=True)
     if lost:
         shutil.rmtree(tmp_path / lost)
     before = {file: file.read_bytes() for file in tmp_path.rglob("*.parquet")}
@@ -148,15 +175,13 @@ NEW_CURVE = "update discount_factors set discount_factor = 0.9 where curve = 'fl
         ),
     ],
 )
-def test_why_a_number_moved(tmp_path, first_run, change, reasons):
-    first_run()
-    build_and_publish(tmp_path, then=change)
-    found = query(tmp_path, "select reason from annuity_changes order by model, population, age")
+def test_why_a_number_moved(second_run, change, reasons):
+    found = second_run(change, "select reason from annuity_changes order by model, population, age")
     assert [reason for (reason,) in found] == reasons
 
 
-def test_the_change_is_from_the_run_before_even_in_a_new_valuation_year(tmp_path):
-    build_and_publish(tmp_path, 5)
+def test_the_change_is_from_the_run_before_even_in_a_new_valuation_year(tmp_path, first_run):
+    first_run(1)
     build_and_publish(tmp_path, 10)
     later = "update annuity_factors set valuation_year = 2021, life_expectancy = 20.5"
     database = build_and_publish(tmp_path, 11, then=later)
@@ -187,12 +212,11 @@ def test_two_commits_of_one_version_are_told_apart(tmp_path):
     assert query(tmp_path, "select distinct reason from annuity_changes") == [("version",)]
 
 
-def test_a_method_says_whether_it_pools(tmp_path, first_run):
+def test_a_method_says_whether_it_pools(second_run):
     declared = "alter table fit_summary add column pools boolean default true;"
-    first_run()
-    build_and_publish(tmp_path, then=declared + NEW_DATA + NEW_CURVE + LONGER_LIVES + move("true"))
-    assert query(
-        tmp_path, "select reason from annuity_changes where model = 'lc' and population = 'B'"
+    change = declared + NEW_DATA + NEW_CURVE + LONGER_LIVES + move("true")
+    assert second_run(
+        change, "select reason from annuity_changes where model = 'lc' and population = 'B'"
     ) == [("data of other series, assumptions",)]
 
 

@@ -12,7 +12,7 @@ from streamlit.testing.v1 import AppTest
 from mortality_udfs.dashboard import app, report
 from mortality_udfs.warehouse.publishing.published import locked_uri, open_locked, open_published
 from tests.support import ROOT
-from tests.warehouse.publishing.mock import ask, build_and_publish, start
+from tests.warehouse.publishing.mock import ask, start
 
 MANUAL = (ROOT / "docs" / "bi-tools.md").read_text()
 EXAMPLE = "/srv/pensions"
@@ -36,8 +36,8 @@ CLIENT = """
 
 
 @pytest.fixture
-def project(tmp_path):
-    build_and_publish(tmp_path)
+def project(tmp_path, first_run):
+    first_run()
     (tmp_path / "members").mkdir()
     (tmp_path / "members" / "staff.csv").write_text("member,pension\nAda,9000\n")
     return tmp_path

@@ -2,7 +2,6 @@
 
 import shutil
 
-import duckdb
 import pytest
 
 from mortality_udfs.errors import MortalityError
@@ -23,8 +22,8 @@ def publish_as(project, target, factor, then=""):
 
 
 @pytest.mark.parametrize("lost", [None, "output", "history"])
-def test_another_targets_run_is_not_replaced(tmp_path, lost):
-    publish_as(tmp_path, PROD, 14)
+def test_another_targets_run_is_not_replaced(tmp_path, first_run, lost):
+    first_run(14, PROD)
     if lost:
         shutil.rmtree(tmp_path / lost)
     with pytest.raises(NotPublishable, match="`mortality_publish_target: prod`"):
@@ -34,8 +33,8 @@ def test_another_targets_run_is_not_replaced(tmp_path, lost):
 
 
 @pytest.mark.parametrize("name", ["dev", "..", "../../a b"])
-def test_other_targets_publish_apart(tmp_path, name):
-    publish_as(tmp_path, Target("prod", "prod"), 14)
+def test_other_targets_publish_apart(tmp_path, first_run, name):
+    first_run(14, Target("prod", "prod"))
     file = publish_as(tmp_path, Target(name, "prod"), 12)
     assert file.resolve().parents[2] == tmp_path / "other_targets"
     assert mock.query(find_published(tmp_path, name), RUNS) == [(1, name, 12)]
@@ -61,10 +60,10 @@ def test_the_var_hands_output_to_another_target(tmp_path):
     ],
 )
 def test_whose_a_run_without_a_target_is(tmp_path, first_run, target, replaced, is_allowed):
-    first_run(14)
+    first_run()
     [(earlier,)] = mock.query(tmp_path, "select invocation_id from runs")
-    database = mock.build(tmp_path, 15)
-    with duckdb.connect(database) as connection:
+    database = mock.build(tmp_path, 16)
+    with mock.attached(database, "build") as connection:
         connection.execute(
             """
             create or replace table mortality_build_stamp as
@@ -80,7 +79,7 @@ def test_whose_a_run_without_a_target_is(tmp_path, first_run, target, replaced, 
         )
     if is_allowed:
         publish(tmp_path, database, target=target)
-        assert mock.query(tmp_path, RUNS) == [(1, None, 14), (2, target.name, 15)]
+        assert mock.query(tmp_path, RUNS) == [(1, None, 15), (2, target.name, 16)]
     else:
         with pytest.raises(NotPublishable, match="may be another target's"):
             publish(tmp_path, database, target=target)
