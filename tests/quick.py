@@ -30,22 +30,27 @@ def slow(function):
 
 @cache
 def reaches_slow(function):
+    # Reading bytecode is slow, and the bare names already clear most tests.
+    return _reaches_slow(function, _all_names) and _reaches_slow(function, _loaded_names)
+
+
+def _reaches_slow(function, read_names):
     waiting, seen = [function], set()
     while waiting:
         found = waiting.pop()
         if getattr(found, "is_slow", False):
             return True
         seen.add(found)
-        waiting += [helper for helper in _helpers(inspect.unwrap(found)) if helper not in seen]
+        helpers = _helpers(inspect.unwrap(found), read_names)
+        waiting += [helper for helper in helpers if helper not in seen]
     return False
 
 
 @cache
-def _helpers(function):
+def _helpers(function, read_names):
     """The tests' own functions that `function` names, alone or as part of a module or class."""
-    steps = list(_instructions(function.__code__))
-    attributes = {step.argval for step in steps if step.opname in ("LOAD_ATTR", "LOAD_METHOD")}
-    named = [function.__globals__.get(s.argval) for s in steps if s.opname == "LOAD_GLOBAL"]
+    variables, attributes = read_names(function.__code__)
+    named = [function.__globals__.get(name) for name in variables]
     for value in list(filter(_is_of_the_tests, named)):
         if inspect.isclass(value):
             named += vars(value).values()
@@ -55,11 +60,25 @@ def _helpers(function):
     return [value for value in ours if inspect.isfunction(inspect.unwrap(value))]
 
 
-def _instructions(code):
-    yield from dis.get_instructions(code)
+def _loaded_names(code):
+    """The global variables that the code reads, and the attributes."""
+    steps = [step for each in _with_inner_code(code) for step in dis.get_instructions(each)]
+    variables = {step.argval for step in steps if step.opname == "LOAD_GLOBAL"}
+    attributes = {step.argval for step in steps if step.opname in ("LOAD_ATTR", "LOAD_METHOD")}
+    return variables, attributes
+
+
+def _all_names(code):
+    """As `_loaded_names`, but each name counts as both a variable and an attribute."""
+    names = {name for each in _with_inner_code(code) for name in each.co_names}
+    return names, names
+
+
+def _with_inner_code(code):
+    yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):  # A lambda, or an inner function.
-            yield from _instructions(constant)
+            yield from _with_inner_code(constant)
 
 
 def _is_of_the_tests(value):
@@ -87,6 +106,12 @@ def pytest_configure():
 
 def pytest_collection_finish():
     gc.freeze()
+
+
+def pytest_sessionfinish(session):
+    """Spare a quick run pytest's last search for leaked objects. The whole suite still makes it."""
+    if session.config.option.markexpr == "quick":
+        gc.freeze()
 
 
 @pytest.hookimpl(tryfirst=True)  # Before `-m` selects.
