@@ -3,6 +3,7 @@ import pytest
 from benchmarks.pictures import find_chromium, headless_browser
 from tests.dashboard.support import SECOND_RUN, prepare
 from tests.promises.test_stored_project import unpack
+from tests.quick import slow
 from tests.warehouse.publishing.rerun import rerun
 
 
@@ -27,6 +28,7 @@ def released(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
+@slow
 def browser():
     if not find_chromium():
         pytest.skip("the browser tests need chromium on PATH")

@@ -41,10 +41,15 @@ def script(project, title):
 
 
 class Page:
+    components = None
+    """Shared, or each AppTest would search every installed package for Streamlit components."""
+
     def __init__(self, project, title, **choices):
         app = AppTest.from_function(script, args=(project, title), default_timeout=300)
         app.query_params.update(choices)
+        app._bidi_component_manager = Page.components
         app.run()
+        Page.components = app._bidi_component_manager
         assert not app.exception, app.exception[0].stack_trace
         blocks = [block.proto.body for block in app.get("html")]
         self.text = " ".join(map(plain, blocks))

@@ -62,6 +62,7 @@ def test_old_keywords_reach_renamed_parameters():
     assert near[0, 1] == pytest.approx((1 + 3**0.5) * np.exp(-(3**0.5)))
 
 
+@slow
 def test_a_program_written_for_the_release_runs():
     program = """
 import numpy as np

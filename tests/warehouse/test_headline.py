@@ -68,9 +68,14 @@ def test_annuities_are_the_chosen_rows(chosen):
     assert set(found["date"]) == {date(2013, 1, 1)}
 
 
+@pytest.fixture(scope="module")
+def up_to_2009():
+    return fit(last_year=2009)
+
+
 @pytest.mark.parametrize("table", ["headline_life_expectancy", "headline_rates"])
-def test_history_ends_where_the_forecast_starts(table):
-    rows = fit(last_year=2009).table(table).filter(sex="male", age=65).sort("year")
+def test_history_ends_where_the_forecast_starts(up_to_2009, table):
+    rows = up_to_2009.table(table).filter(sex="male", age=65).sort("year")
     assert rows["year"].to_list() == list(range(1990, 2015))
     assert rows["model"].to_list() == ["observed"] * 20 + ["lee_carter"] * 5
     assert rows["is_forecast"].equals(rows["upper_80"].is_not_null())

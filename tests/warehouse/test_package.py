@@ -1,6 +1,7 @@
 """Rules that every file of the dbt package keeps, so that it is safe in any host project."""
 
 import re
+from functools import cache
 
 import yaml
 
@@ -20,9 +21,14 @@ def found(pattern):
     return [(file, match) for file, text in TEXTS.items() for match in re.findall(pattern, text)]
 
 
-def entries(kind):
+@cache
+def properties():
     files = (text for file, text in TEXTS.items() if file.endswith(".yml") and "/" in file)
-    return [entry for text in files for entry in yaml.safe_load(text).get(kind, ())]
+    return [yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)) for text in files]
+
+
+def entries(kind):
+    return [entry for file in properties() for entry in file.get(kind, ())]
 
 
 def test_every_ref_names_the_package():

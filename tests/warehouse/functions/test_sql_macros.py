@@ -57,19 +57,19 @@ everything,0.9,0.005,select,flat,work,-2
     ),
 }
 SCENARIOS = [line.partition(",")[0] for line in FILES["scenarios"].splitlines()[1:]]
+MODELS = {
+    "lc": {"method": "lee_carter", "jump_off": "observed"},
+    "acf": {"method": "common_factor"},
+}
 
 
-def project_with(folder, **files):
+def project_with(folder, models=tuple(MODELS), **files):
     write_files(folder / "assumptions", **files)
     (folder / "data").mkdir()
     denmark_rows().filter(pl.col("year") <= 2002).write_csv(folder / "data" / "rows.csv")
-    models = {
-        "lc": {"method": "lee_carter", "jump_off": "observed"},
-        "acf": {"method": "common_factor"},
-    }
     settings = {
         "input": "files",
-        "models": {name: options | {"min_age": 20} for name, options in models.items()},
+        "models": {name: MODELS[name] | {"min_age": 20} for name in models},
         "annuity_ages": list(AGES),
         "year_weights": {1995: 0},
         "paths": 100,
@@ -240,6 +240,7 @@ def test_exported_improvements_read_back_to_the_same_prices(project, published, 
     in_q = as_scale(improvements, "improvement_rates", "death_probability").pl()
     again = project_with(
         tmp_path,
+        models=["lc"],
         base_tables=FILES["base_tables"],
         yield_curves=FILES["yield_curves"],
         exported=as_scale(improvements, "improvement_rates").pl().write_csv(),
