@@ -32,10 +32,15 @@ def examples(count):
     return math.ceil(count / 4) if os.environ.get("MORTALITY_QUICK") else count
 
 
+@cache
+def _reference_rows(name):
+    return pl.read_csv(ROOT / "tests" / "reference" / f"{name}.csv", infer_schema_length=None)
+
+
 def reference(name, **where):
     """Rows of tests/reference/<name>.csv: what R's packages give on the Danish data."""
-    rows = pl.read_csv(ROOT / "tests" / "reference" / f"{name}.csv", infer_schema_length=None)
-    return rows.filter(**where) if where else rows
+    rows = _reference_rows(name)
+    return rows.filter(**where) if where else rows.clone()
 
 
 def surface_from_counts(deaths, exposure, first_year, ages, sex="female", population="Test"):
@@ -103,11 +108,15 @@ def as_series(surface):
     )
 
 
-def outcomes(surfaces, options, **variables):
-    """Fit one model as a build would: `options` as in mortality_models, vars without the prefix."""
+def _model_and_series(surfaces, options, variables):
     given = {f"mortality_{name}": value for name, value in variables.items()}
     (model,) = plan.models(parse_settings({"mortality_models": {"model": options}, **given}))
-    series = [as_series(s) if isinstance(s, Surface) else s for s in surfaces]
+    return model, [as_series(s) if isinstance(s, Surface) else s for s in surfaces]
+
+
+def outcomes(surfaces, options, **variables):
+    """Fit one model as a build would: `options` as in mortality_models, vars without the prefix."""
+    model, series = _model_and_series(surfaces, options, variables)
     borrowed = model.borrow(series)
     found = {o.series.key: o for b in model.batches(series) for o in model.fit(b, borrowed)}
     return [found[one.key] for one in series]
@@ -118,6 +127,16 @@ def forecasters(surfaces, options, **variables):
     found = outcomes(surfaces, options, **variables)
     assert [o.reason for o in found if o.status != "ok"] == []
     return [o.forecaster for o in found]
+
+
+def first_forecaster(surfaces, options, **variables):
+    """The first of `forecasters`. Only its batch is fitted, though it may borrow from the rest."""
+    model, series = _model_and_series(surfaces, options, variables)
+    key = series[0].key
+    (batch,) = (b for b in model.batches(series) if any(one.key == key for one in b.series))
+    found = model.fit(batch, model.borrow(series))
+    assert [o.reason for o in found if o.status != "ok"] == []
+    return next(o.forecaster for o in found if o.series.key == key)
 
 
 def paths_of(fit, years, streams):

@@ -13,6 +13,7 @@ from mortality_udfs.indices.random_streams import RandomStreams
 from mortality_udfs.warehouse.runtime.stored import dumps, loads
 from tests.support import (
     as_series,
+    first_forecaster,
     forecasters,
     outcomes,
     paths_of,
@@ -38,16 +39,16 @@ def couple(**how):
     return [simulated(sex=sex, **how) for sex in SEXES]
 
 
-def usual_fit(options):
-    """The women's fit of the default couple, which several tests start from."""
-    key = repr(options)
+def usual_fit(options, **how):
+    """The women's fit of an unaltered couple, which several tests start from."""
+    key = repr((options, how))
     if key not in _USUAL_FITS:
-        _USUAL_FITS[key] = forecasters(couple(), options)[0]
+        _USUAL_FITS[key] = first_forecaster(couple(**how), options)
     return _USUAL_FITS[key]
 
 
 def central(surfaces, options, years=FUTURE, **variables):
-    return central_log_rates(forecasters(surfaces, options, **variables)[0], years)
+    return central_log_rates(first_forecaster(surfaces, options, **variables), years)
 
 
 def paths(fit, years=FUTURE, seed=1):
@@ -123,7 +124,8 @@ def test_other_populations_change_nothing(options):
     if options["method"] in ("recent_trend", "ensemble"):
         options = options | {"borrow": False}
     crowd = couple() + couple(population="Other", seed=5)
-    assert_array_equal(central_log_rates(usual_fit(options), FUTURE), central(crowd, options))
+    alone, among_others = usual_fit(options), forecasters(crowd, options)[0]
+    assert_array_equal(central_log_rates(alone, FUTURE), central_log_rates(among_others, FUTURE))
 
 
 def test_a_population_of_fifty_thousand(options):
@@ -151,20 +153,20 @@ def test_no_look_at_the_future(options):
 
 
 def test_pensioners_only(options):
-    fit = forecasters(couple(first_age=55), options)[0]
+    fit = first_forecaster(couple(first_age=55), options)
     assert fit.surface.ages[0] == 55
     assert error_at_pension_ages(fit, 55) < 0.06
 
 
 def test_missing_years_and_cells(options):
     holed = [scaled(scaled(s, slice(10, 14), np.nan), (-1, 70), np.nan) for s in couple()]
-    assert error_at_pension_ages(forecasters(holed, options)[0]) < 0.06
+    assert error_at_pension_ages(first_forecaster(holed, options)) < 0.06
 
 
 @pytest.mark.parametrize("ages", [slice(75, None), slice(60, 70)], ids=["oldest", "middle"])
 def test_a_block_of_cells_set_aside_in_the_last_year(options, ages):
     holed = [scaled(surface, (-1, ages), np.nan) for surface in couple(people=5e7)]
-    whole, fit = forecasters(couple(people=5e7), options)[0], forecasters(holed, options)[0]
+    whole, fit = usual_fit(options, people=5e7), first_forecaster(holed, options)
     pensioners = (fit.surface.ages >= 60) & (fit.surface.ages <= 89)
     gap = central_log_rates(fit, FUTURE) - central_log_rates(whole, FUTURE)
     assert np.abs(gap[:, pensioners]).mean() < 0.015

@@ -10,8 +10,9 @@ import pytest
 
 from mortality_udfs.errors import InputError
 from tests.reading.helpers import read, workbook
+from tests.support import examples
 
-SHAPES = 100
+SHAPES = examples(100)
 SEXES = [("Males", "Females"), ("Men", "Women"), ("männlich", "weiblich"), ("Hombres", "Mujeres")]
 AGE_STYLES = [
     ("{}", "{}-{}", "{}+"),

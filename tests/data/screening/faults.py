@@ -68,12 +68,26 @@ def pensioners(seed=0):
 
 def found(series, **how):
     """The code, year and age of each finding."""
-    return [(f.code, f.year, f.age) for f in screen(series, **how).findings]
+    return _places(screen(series, **how))
 
 
 def set_aside(series):
     """The first and last year, and the first and last age, of what is set aside."""
-    gone = np.isnan(screen(series).series.rate) & np.isfinite(series.rate)
+    return _extent(series, screen(series))
+
+
+def found_and_set_aside(series):
+    """Both from one screening."""
+    result = screen(series)
+    return _places(result), _extent(series, result)
+
+
+def _places(result):
+    return [(f.code, f.year, f.age) for f in result.findings]
+
+
+def _extent(series, result):
+    gone = np.isnan(result.series.rate) & np.isfinite(series.rate)
     years, ages = series.year[gone], series.age[gone]
     return (years.min(), years.max(), ages.min(), ages.max()) if gone.any() else None
 

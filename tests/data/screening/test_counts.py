@@ -15,6 +15,7 @@ from mortality_udfs.forecast.observed import observed_years
 from tests.data.screening.faults import (
     bare,
     found,
+    found_and_set_aside,
     frame,
     in_groups,
     pensioners,
@@ -23,7 +24,7 @@ from tests.data.screening.faults import (
     set_aside,
     sound,
 )
-from tests.support import outside
+from tests.support import examples, outside
 
 pytestmark = pytest.mark.filterwarnings("ignore", category=MortalityWarning)
 
@@ -143,7 +144,7 @@ def test_rates_that_are_those_of_the_total():
 
 @pytest.mark.parametrize("births", [40, 400, 40_000])
 def test_a_scheme_with_twice_as_many_men_passes(births):
-    for seed in range(4):
+    for seed in range(examples(4)):
         women = adults(sound(births=births, seed=seed))
         men = adults(sound(births=3 * births, sex="male", seed=seed + 10))
         assert beside(men, women) == beside(women, men) == []
@@ -175,8 +176,9 @@ def copied(series, years, names=("deaths", "exposure")):
 @pytest.mark.parametrize("form", [lambda series: series, bare, in_groups])
 def test_a_copied_year_is_set_aside(form, year):
     series = form(copied(WOMEN, [year]))
-    assert found(series) == [("repeated_year", year, None)]
-    assert set_aside(series)[:2] == (year, year)
+    findings, extent = found_and_set_aside(series)
+    assert findings == [("repeated_year", year, None)]
+    assert extent[:2] == (year, year)
 
 
 def test_copied_deaths_are_found_beside_new_exposures_and_in_a_town():

@@ -10,6 +10,7 @@ from tests.data.screening.faults import (
     bare,
     by_amounts,
     found,
+    found_and_set_aside,
     in_groups,
     in_periods,
     pensioners,
@@ -17,6 +18,7 @@ from tests.data.screening.faults import (
     set_aside,
     sound,
 )
+from tests.support import examples
 
 SOUND = sound()
 FORMS = {
@@ -45,15 +47,17 @@ every_form = pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
 )
 def test_a_faulty_year_is_set_aside_whole(form, year, fault, code):
     series = form(scaled(SOUND, years=[year], **fault))
-    assert found(series) == [(code, year, None)]
-    assert set_aside(series) == (year, year, series.age.min(), series.age.max())
+    findings, extent = found_and_set_aside(series)
+    assert findings == [(code, year, None)]
+    assert extent == (year, year, series.age.min(), series.age.max())
 
 
 @every_form
 def test_the_old_ages_of_a_year_are_set_aside_alone(form):
     series = form(scaled(SOUND, deaths=0.6, years=[2019], ages=(80, 100)))
-    assert found(series) == [("deaths_missing", 2019, 80)]
-    assert set_aside(series) == (2019, 2019, 80, series.age.max())
+    findings, extent = found_and_set_aside(series)
+    assert findings == [("deaths_missing", 2019, 80)]
+    assert extent == (2019, 2019, 80, series.age.max())
 
 
 @pytest.mark.parametrize("year", [1990, 2005, 2019])
@@ -62,8 +66,9 @@ def test_the_old_ages_of_a_year_are_set_aside_alone(form):
 @pytest.mark.parametrize("grouped", [False, True])
 def test_a_wild_cell_is_set_aside_alone(grouped, form, fault, year):
     series = form(scaled(in_groups(SOUND) if grouped else SOUND, years=[year], ages=[70], **fault))
-    assert found(series) == [("outlying_cell", year, 70)]
-    assert set_aside(series) == (year, year, 70, 70)
+    findings, extent = found_and_set_aside(series)
+    assert findings == [("outlying_cell", year, 70)]
+    assert extent == (year, year, 70, 70)
 
 
 def test_faults_do_not_hide_one_another():
@@ -91,8 +96,9 @@ def test_a_year_that_is_counted_twice(year):
 @pytest.mark.parametrize(("year", "lost"), [(2017, (2017, 2019)), (2005, (1990, 2004))])
 def test_a_census_revision_costs_the_years_on_one_side(year, lost):
     series = scaled(SOUND, exposure=1.08, years=(year, 2019), ages=(80, 100))
-    assert found(series) == [("exposure_break", year, None)]
-    assert set_aside(series)[:2] == lost
+    findings, extent = found_and_set_aside(series)
+    assert findings == [("exposure_break", year, None)]
+    assert extent[:2] == lost
 
 
 def test_a_period_is_screened_like_a_year():
@@ -187,7 +193,8 @@ def test_real_events_pass(form, series):
 @pytest.mark.parametrize("births", [30, 300, 3000])
 @pytest.mark.parametrize("form", [lambda series: series, bare], ids=["counts", "rates"])
 def test_small_populations_pass(births, form):
-    assert [found(form(sound(births=births, seed=seed))) for seed in range(12)] == [[]] * 12
+    for seed in range(examples(12)):
+        assert found(form(sound(births=births, seed=seed))) == [], seed
 
 
 def test_rounded_rates_pass():
@@ -198,7 +205,7 @@ def test_rounded_rates_pass():
 def test_no_shape_of_data_breaks_the_screens(seed):
     """Whatever is set aside, the rest is left as it was, and every message has its figures."""
     random = np.random.default_rng(seed)
-    for _ in range(40):
+    for _ in range(examples(40)):
         series = SOUND.where(SOUND.year >= random.choice([2008, 2016, 2018, 2019]))
         series = series.where(series.age >= random.choice([0, 60, 99]))
         for _ in range(3):

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -14,6 +15,7 @@ from mortality_udfs.methods.functional.smoothing import smooth_log_rates
 from tests.support import (
     ROOT,
     denmark,
+    examples,
     forecasters,
     outside,
     reference,
@@ -33,6 +35,16 @@ def functional(surface, **options):
 
 def product_ratio(surfaces, **options):
     return forecasters(surfaces, {"method": "product_ratio", **options})
+
+
+@cache
+def danish(sex):
+    return functional(denmark(sex))
+
+
+@cache
+def coherent_danes():
+    return product_ratio([denmark(sex) for sex in SEXES])
 
 
 def years_noted(fit):
@@ -75,7 +87,7 @@ def assert_identified(fit):
 def test_forecasts_are_close_to_demography(sex, method):
     fit = functional(denmark(sex), **R_METHODS[method])
     assert distance_from_r(fit, reference("fdm_forecast", sex=sex, method=method)) < 0.05
-    assert years_noted(functional(denmark(sex))) == []
+    assert years_noted(danish(sex)) == []
 
 
 def test_coherent_forecasts_are_close_to_demography():
@@ -114,7 +126,8 @@ def test_a_war_of_several_years_is_found_whole():
 
 @pytest.mark.parametrize("people", [5e3, 5e4, 5e6])
 def test_noise_is_no_shock(people):
-    assert [years_noted(functional(simulated(people, seed=seed))) for seed in range(3)] == [[]] * 3
+    for seed in range(examples(3)):
+        assert years_noted(functional(simulated(people, seed=seed))) == [], seed
 
 
 def test_a_trend_that_turns_is_no_shock():
@@ -198,7 +211,7 @@ def test_coherent_members_keep_their_distance_where_separate_fits_drift_apart():
 def test_coherent_members_move_together_path_by_path():
     first, second = (
         next(simulated_log_rates(fit, range(2100, 2101), RandomStreams(500, 1)))[1][0, 70]
-        for fit in product_ratio([denmark(sex) for sex in SEXES])
+        for fit in coherent_danes()
     )
     assert np.corrcoef(first, second)[0, 1] > 0.5
 
@@ -208,7 +221,7 @@ def test_a_total_stays_out_of_the_product_and_may_lack_a_year():
     counts = female.deaths + male.deaths, female.exposure + male.exposure
     total = without_year(surface_from_counts(*counts, 1974, female.ages, "total"), 3)
     fits = product_ratio([*pair, replace(total, population="Denmark")])
-    assert_allclose(fits[0].fitted(), product_ratio(pair)[0].fitted())
+    assert_allclose(fits[0].fitted(), coherent_danes()[0].fitted())
     for fit in fits:
         assert_identified(fit)
     future = [central_log_rates(fit, range(2003, 2013))[:, 50:90].mean() for fit in fits]

@@ -1,16 +1,18 @@
 """The Poisson models on awkward data, and their paths."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 from mortality_udfs.errors import FitError, NotApplicable
 from mortality_udfs.forecast.paths import central_log_rates, model_streams
 from mortality_udfs.methods import sparse
 from mortality_udfs.methods.poisson.estimation import Estimate
 from tests.methods.poisson.support import COHORT_MODELS, MODELS, between, fit, on_default_ages
-from tests.support import denmark, paths_of, simulated, surface_from_counts, true_rates
+from tests.support import denmark, examples, paths_of, simulated, surface_from_counts, true_rates
 
 AHEAD = range(2003, 2063)
 DANES = between(denmark("male"))
@@ -38,14 +40,25 @@ def paths(found, years=AHEAD, count=400):
     return paths_of(found, years, model_streams(1, "test", count))
 
 
+def assert_same_forecast(found, expected):
+    ours, theirs = central_log_rates(found, AHEAD), central_log_rates(expected, AHEAD)
+    assert_allclose(ours, theirs, rtol=1e-6, equal_nan=False)
+
+
+@cache
+def calm_fit_and_paths(name, rows):
+    found = fit(name, weighted(DANES, list(rows), 0), bootstrap=2)
+    return found, paths(found, count=20)
+
+
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("rows", [[0, 1], [12], [-5, -4, -3, -2, -1]])
 @pytest.mark.parametrize("factor", [3, 0])
 def test_years_of_weight_zero_get_an_index_and_move_no_path(name, rows, factor):
-    calm = fit(name, weighted(DANES, rows, 0), bootstrap=2)
+    calm, calm_paths = calm_fit_and_paths(name, tuple(rows))
     shocked = fit(name, weighted(scaled(DANES, rows, factor), rows, 0), bootstrap=2)
-    assert central_log_rates(shocked, AHEAD) == pytest.approx(central_log_rates(calm, AHEAD))
-    assert np.abs(paths(shocked, count=20) - paths(calm, count=20)).max() < 1e-4
+    assert_same_forecast(shocked, calm)
+    assert np.abs(paths(shocked, count=20) - calm_paths).max() < 1e-4
     scores = shocked.factors[0].scores
     assert np.isfinite(scores).all()
     if name not in ("cbd", "m7"):
@@ -58,7 +71,7 @@ def test_years_of_weight_zero_get_an_index_and_move_no_path(name, rows, factor):
 def test_unweighted_years_at_the_edges_are_as_good_as_absent(name):
     ignored = fit(name, weighted(DANES, [0, 1, -2, -1], 0))
     absent = fit(name, DANES.rows(slice(2, -2)))
-    assert central_log_rates(ignored, AHEAD) == pytest.approx(central_log_rates(absent, AHEAD))
+    assert_same_forecast(ignored, absent)
     assert (ignored.deviance, ignored.bic) == pytest.approx((absent.deviance, absent.bic))
 
 
@@ -66,7 +79,7 @@ def test_unweighted_years_at_the_edges_are_as_good_as_absent(name):
 def test_a_missing_year_has_no_index_and_equals_one_of_weight_zero(name):
     missing, ignored = fit(name, scaled(DANES, 9, np.nan)), fit(name, weighted(DANES, 9, 0))
     assert np.flatnonzero(np.isnan(missing.factors[0].scores[:, 0])).tolist() == [9]
-    assert central_log_rates(missing, AHEAD) == pytest.approx(central_log_rates(ignored, AHEAD))
+    assert_same_forecast(missing, ignored)
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -89,7 +102,7 @@ def test_a_trend_lost_in_noise_draws_b_together_and_says_so():
 
 def test_renshaw_haberman_does_not_chase_cohort_effects_that_are_not_there():
     truth = np.log(true_rates(40)[30:, 55:90])
-    for seed in range(10):
+    for seed in range(examples(10)):
         found = fit("renshaw_haberman", between(simulated(seed=seed)), bootstrap=2)
         assert codes(found) == {"weak_cohorts"}
         assert np.abs(central_log_rates(found, range(2020, 2030)) - truth).mean() < 0.06

@@ -1,6 +1,7 @@
 """The recent trend: known truth, options, borrowing and the shape of its errors."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -21,14 +22,26 @@ from tests.fitting.ensemble_support import (
     notes,
     shock_years,
 )
-from tests.support import forecasters, outcomes, simulated, true_rates, without_counts
+from tests.support import (
+    first_forecaster,
+    forecasters,
+    outcomes,
+    simulated,
+    true_rates,
+    without_counts,
+)
 
 TREND = {"method": "recent_trend"}
 PENSION_AGES = slice(60, 86)
 
 
 def trend(surfaces, options=TREND, **variables):
-    return forecasters(surfaces, options, **variables)[0]
+    return first_forecaster(surfaces, options, **variables)
+
+
+@cache
+def usual():
+    return trend(both_sexes())
 
 
 def faster(surfaces, extra, since=1990):
@@ -57,7 +70,7 @@ def test_bare_rates_imply_their_exposure():
 
 
 def test_a_recent_change_of_pace_is_followed_and_then_fades():
-    steady, quickened = trend(both_sexes()), trend(faster(both_sexes(), 0.02, since=2009))
+    steady, quickened = usual(), trend(faster(both_sexes(), 0.02, since=2009))
     seen = 1 - 0.5 ** (10 / PARAMETERS.recent_half_life)
     assert improvement(quickened) - improvement(steady) == pytest.approx(0.02 * seen, rel=0.15)
     assert 0 < improvement(quickened, 80) - improvement(steady, 80) < 0.003
@@ -108,7 +121,7 @@ class TestLongTermOptions:
 
     def test_stating_the_default_half_life_changes_nothing(self):
         stated = trend(both_sexes(), TREND | {"fade_half_life": 10})
-        assert_array_equal(futures(stated, 20), futures(trend(both_sexes()), 20))
+        assert_array_equal(futures(stated, 20), futures(usual(), 20))
 
     @pytest.mark.parametrize("rate", [1.5, 0.5, 1, -1, "1.5%", float("nan")])
     def test_a_rate_in_percent_is_refused(self, rate):
@@ -149,14 +162,14 @@ class TestBorrowing:
         return faster([surface for pair in lenders for surface in pair], 0.02)
 
     def test_half_of_the_trend_is_borrowed_and_a_note_says_so(self, others):
-        alone, together = trend(both_sexes()), trend(both_sexes() + others)
+        alone, together = usual(), trend(both_sexes() + others)
         assert improvement(together) - improvement(alone) == pytest.approx(0.01, rel=0.2)
         assert "4 population(s)" in notes(together, "borrowed_trend")[0].message
         assert notes(alone, "borrowed_trend") == []
 
     def test_it_can_be_switched_off(self, others):
         fit = trend(both_sexes() + others, TREND | {"borrow": False})
-        assert_array_equal(ahead(fit, 10), ahead(trend(both_sexes()), 10))
+        assert_array_equal(ahead(fit, 10), ahead(usual(), 10))
         assert notes(fit, "borrowed_trend") == []
 
     def test_years_after_the_series_own_last_are_never_used(self, others):
@@ -176,7 +189,7 @@ class TestBorrowing:
     @pytest.mark.parametrize("how", [{"people": 5e3}, {"years": 12}], ids=["small", "stale"])
     def test_who_cannot_lend(self, how):
         fit = trend(both_sexes() + both_sexes(population="Other", **how))
-        assert_array_equal(ahead(fit, 10), ahead(trend(both_sexes()), 10))
+        assert_array_equal(ahead(fit, 10), ahead(usual(), 10))
 
     def test_a_scheme_borrows_from_a_nation_on_other_ages(self, others):
         scheme = [simulated(5e3, first_age=60)]
@@ -190,7 +203,7 @@ class TestBorrowing:
 
 class TestErrors:
     def test_they_are_centred_and_grow_faster_than_a_random_walk(self):
-        fit = trend(both_sexes())
+        fit = usual()
         paths = futures(fit, 20)
         assert_allclose(paths.mean(axis=-1), ahead(fit, 20), atol=1e-4)
         assert paths[19, 70].std() > 2.2 * paths[4, 70].std()
@@ -205,7 +218,7 @@ class TestErrors:
 
     def test_an_unsettled_past_widens_them(self):
         waves = {year: 1 + 0.15 * np.sin(year / 3) for year in range(1990, 2020)}
-        plain, volatile = trend(both_sexes()), trend(multiplied(both_sexes(), waves))
+        plain, volatile = usual(), trend(multiplied(both_sexes(), waves))
         assert futures(volatile, 10)[-1, 70].std() > 1.3 * futures(plain, 10)[-1, 70].std()
 
     def test_a_small_populations_bands_hold_its_true_rates(self):

@@ -1,6 +1,7 @@
 """Shocks: what is found, how it is split, and that no size or length of one is a cliff."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -18,7 +19,7 @@ from tests.fitting.ensemble_support import (
     notes,
     shock_years,
 )
-from tests.support import denmark, forecasters, simulated
+from tests.support import denmark, examples, forecasters, simulated
 
 PENSION_AGES = slice(60, 86)
 
@@ -26,6 +27,12 @@ PENSION_AGES = slice(60, 86)
 def trend(surfaces, year_weights=None, **options):
     model = {"method": "recent_trend", **options}
     return forecasters(surfaces, model, year_weights=year_weights)[0]
+
+
+@cache
+def steady(years=30, **options):
+    """The fit without a shock, which many tests compare with."""
+    return trend(both_sexes(years=years), **options)
 
 
 def raised(when, factor, **how):
@@ -36,7 +43,7 @@ def raised(when, factor, **how):
 def test_a_short_shock_is_found_and_kept_out_of_the_trend(years):
     fit = trend(raised(years, 1.2))
     assert shock_years(fit) == years
-    assert_allclose(ahead(fit, 30)[-1, 50:], ahead(trend(both_sexes()), 30)[-1, 50:], atol=0.04)
+    assert_allclose(ahead(fit, 30)[-1, 50:], ahead(steady(), 30)[-1, 50:], atol=0.04)
 
 
 @pytest.mark.parametrize(
@@ -61,8 +68,8 @@ def test_a_hard_winter_that_ends_a_fast_decline_is_not_five_years_of_shock():
 
 
 def test_chance_in_a_small_population_is_not_a_shock():
-    found = [shock_years(trend(both_sexes(people=2e4, seed=seed))) for seed in range(10)]
-    assert found == [[]] * 10
+    for seed in range(examples(10)):
+        assert shock_years(trend(both_sexes(people=2e4, seed=seed))) == [], seed
 
 
 def test_a_short_series_may_begin_with_one():
@@ -92,7 +99,7 @@ def test_the_fitted_rates_keep_a_shock_and_the_trend_does_not():
     fit = trend(raised([2005, 2019], 1.2))
     residuals = np.log(fit.surface.rates[:, PENSION_AGES]) - fit.fitted()[:, PENSION_AGES]
     assert np.abs(residuals.mean(axis=1)).max() < 0.02
-    gap = without_transitory_factors(fit).fitted() - trend(both_sexes()).fitted()
+    gap = without_transitory_factors(fit).fitted() - steady().fitted()
     assert np.abs(gap[:, PENSION_AGES].mean(axis=1)).max() < 0.02
 
 
@@ -106,15 +113,14 @@ def test_no_size_of_excess_is_a_cliff():
 @pytest.mark.parametrize("factor", [1.08, 1.12, 1.2])
 def test_an_excess_that_stays_becomes_the_level_by_degrees(factor):
     """As in the Netherlands from 2020, where the sixth year once moved the price by 3%."""
-    plain, shocked = both_sexes(years=42), raised(range(2020, 2032), factor, years=42)
-    effects = [
-        np.log(annuity(trend(shocked, last_year=y)) / annuity(trend(plain, last_year=y)))
-        for y in range(2019, 2032)
-    ]
+    surfaces = raised(range(2020, 2032), factor, years=42)
+    shocked = {y: trend(surfaces, last_year=y) for y in range(2019, 2032)}
+    plain = {y: steady(years=42, last_year=y) for y in shocked}
+    effects = [np.log(annuity(shocked[y]) / annuity(plain[y])) for y in shocked]
     assert np.abs(np.diff(effects)).max() < 0.015
     # In the end it is a new level, and little of it is taken for trend.
     years = range(2032, 2042)
-    gap = central_log_rates(trend(shocked), years) - central_log_rates(trend(plain), years)
+    gap = central_log_rates(shocked[2031], years) - central_log_rates(plain[2031], years)
     assert_allclose(gap[:, PENSION_AGES].mean(axis=1), np.log(factor), atol=0.03)
 
 

@@ -27,6 +27,7 @@ from tests.reading.helpers import (
     values,
     workbook,
 )
+from tests.support import examples
 
 CLEAN = [
     ("Utopia", "female", 2001, 1, 60, 5, 1230, 101000.5, None),
@@ -231,7 +232,7 @@ def savers(draw):
     return save
 
 
-@settings(max_examples=120, derandomize=True, deadline=None, database=None)
+@settings(max_examples=examples(120), derandomize=True, deadline=None, database=None)
 @given(tables(), savers())
 def test_generated_tables_round_trip(table, save):
     truth, parts = table
@@ -241,7 +242,7 @@ def test_generated_tables_round_trip(table, save):
         )
 
 
-@settings(max_examples=200, derandomize=True, deadline=None, database=None)
+@settings(max_examples=examples(200), derandomize=True, deadline=None, database=None)
 @given(
     st.lists(
         st.tuples(
