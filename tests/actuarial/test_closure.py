@@ -9,7 +9,7 @@ from benchmarks.ungrouping import annuity_errors, panel_counts
 from mortality_udfs.actuarial.closure import choose_closure, plan_closure
 from mortality_udfs.actuarial.life_table import life_table
 from mortality_udfs.errors import NotApplicable
-from tests.support import denmark, outside, simulated, true_rates
+from tests.support import denmark, examples, outside, simulated, true_rates
 
 GRIDS = {
     "single": list(range(101)),
@@ -74,7 +74,7 @@ def test_a_kannisto_population_is_continued_on_its_own_curve():
 
 @pytest.mark.parametrize("grid", GRIDS)
 @pytest.mark.parametrize("last_width", [0, 5])
-@settings(derandomize=True, max_examples=10, deadline=None)
+@settings(derandomize=True, max_examples=examples(10), deadline=None)
 @given(seed=st.integers(0, 1000), spread=st.sampled_from([0.1, 3, 300]))
 def test_any_path_closes_to_finite_positive_rates(grid, last_width, seed, spread):
     closure = closure_for(GRIDS[grid], last_width)

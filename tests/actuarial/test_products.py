@@ -17,8 +17,9 @@ from mortality_udfs.actuarial.products import (
     single_life_value,
 )
 from tests.actuarial.helpers import makeham
+from tests.support import examples
 
-seeded = settings(derandomize=True, max_examples=60, deadline=None)
+seeded = settings(derandomize=True, max_examples=examples(60), deadline=None)
 ages = st.integers(0, 120) | st.integers(115, 120)
 interests = st.floats(-0.03, 0.15)
 products = st.builds(
@@ -89,7 +90,7 @@ def test_a_guarantee_outlives_the_life_table():
     assert value(Product("p", guarantee_months=120), 120, 0.05) == pytest.approx(certain)
 
 
-@settings(seeded, max_examples=25)
+@settings(seeded, max_examples=examples(25))
 @given(products, ages, ages, interests)
 @pytest.mark.parametrize(
     ("kind", "share", "paid"),

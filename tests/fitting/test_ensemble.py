@@ -176,7 +176,7 @@ class TestLostMembers:
             caplog.at_level("INFO", "mortality"),
             pytest.warns(MortalityWarning, match="in headline: recent_product_ratio is left out"),
         ):
-            fit_model(rates, name="headline")
+            fit_model(rates, name="headline", paths=100)
         assert caplog.text.count('raise ZeroDivisionError("a fault")') == 1
 
 

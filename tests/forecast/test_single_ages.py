@@ -1,6 +1,7 @@
 """The forecast above the last closed age, and years that have no weight."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -15,6 +16,12 @@ from tests.forecast.support import cohort_annuity, fit_of, grouped
 from tests.support import denmark, simulated
 
 STREAMS = RandomStreams(200, 3)
+
+
+@cache
+def danish_men(grid, method):
+    """A cohort model needs single ages, whatever the grid."""
+    return fit_of(denmark("male", "full" if method == "apc" else grid), method)
 
 
 @pytest.mark.parametrize("method", ["lee_carter", "random_walk", "recent_trend"])
@@ -69,10 +76,7 @@ def test_the_paths_taper_like_the_central_forecast():
 @pytest.mark.parametrize("method", ["lee_carter", "random_walk", "ensemble", "apc"])
 @pytest.mark.parametrize("grid", ["full", "abridged"])
 def test_paths_are_close_to_closing_each_by_itself(grid, method):
-    fit, years = (
-        fit_of(denmark("male", "full" if method == "apc" else grid), method),
-        range(2022, 2023),
-    )
+    fit, years = danish_men(grid, method), range(2022, 2023)
     ((_, log_rates),) = simulated_log_rates(fit, years, STREAMS)
     start = central_log_rates(fit, range(2002, 2003))[0]
     exact = np.log(choose_closure(fit.surface).projected(log_rates.astype(float), start))
@@ -94,7 +98,7 @@ def test_fitted_years_keep_their_own_curve_and_closed_ages_their_forecast():
 @pytest.mark.parametrize("method", ["lee_carter", "random_walk", "ensemble", "apc"])
 @pytest.mark.parametrize("grid", ["full", "abridged"])
 def test_a_path_is_the_same_whatever_years_and_ages_are_asked_for(grid, method, streams):
-    fit = fit_of(denmark("male", "full" if method == "apc" else grid), method)
+    fit = danish_men(grid, method)
     first_age = int(fit.surface.ages[0])
 
     def rates(years, ages=None):

@@ -10,6 +10,7 @@ from mortality_udfs.errors import NotApplicable
 from mortality_udfs.indices import discount_years, fit_indices
 from mortality_udfs.indices.random_streams import CENTRAL, RandomStreams
 from mortality_udfs.settings import ModelOptions
+from tests.support import examples
 
 TRENDING = ["random_walk", "arima", "neural_net"]
 STATIONARY = ["ar1", "stationary"]
@@ -98,7 +99,7 @@ def test_a_partial_weight_keeps_its_share_of_a_shock():
     assert_allclose(seen[:, 0], [0, -1, 1, -3, 1])
 
 
-@settings(derandomize=True, max_examples=100, deadline=None)
+@settings(derandomize=True, max_examples=examples(100), deadline=None)
 @given(
     st.lists(st.none() | st.integers(-3, 3) | st.floats(-100, 100, width=16), max_size=25),
     st.integers(0, 2),

@@ -66,6 +66,16 @@ def test_a_mistaken_setting_is_refused(variables, message):
         parse_settings({f"mortality_{name}": value for name, value in variables.items()}, ["Test"])
 
 
+def with_a_coarse_year(rows):
+    """The ages from 70 are one open group in 1990."""
+    is_merged = (pl.col("year") == 1990) & (pl.col("age") >= 70)
+    rows = rows.with_columns(
+        age=pl.when(is_merged).then(70).otherwise("age"),
+        age_width=pl.when(~is_merged).then("age_width"),
+    )
+    return rows.group_by(pl.exclude("deaths", "exposure")).sum()
+
+
 @pytest.fixture(scope="module")
 def spoilt():
     rows = frame(
@@ -77,6 +87,7 @@ def spoilt():
         lives=pensioners(),
         amounts=by_amounts(pensioners()),
     )
+    rows = pl.concat([rows, with_a_coarse_year(frame(coarse=SOUND))])
     with warnings.catch_warnings(action="ignore", category=MortalityWarning):
         return rows, mortality.fit_model(rows, method="ensemble", borrow=False, paths=100)
 
@@ -163,20 +174,12 @@ def test_stop_stops():
         mortality.fit_model(frame(a=INCOMPLETE), method="lee_carter", suspect_data="stop")
 
 
-def test_one_coarse_year_does_not_move_the_price():
-    rows = frame(fine=SOUND, coarse=SOUND)
-    is_merged = (
-        (pl.col("population") == "coarse") & (pl.col("year") == 1990) & (pl.col("age") >= 70)
-    )
-    rows = rows.with_columns(
-        age=pl.when(is_merged).then(70).otherwise("age"),
-        age_width=pl.when(~is_merged).then("age_width"),
-    )
-    rows = rows.group_by(pl.exclude("deaths", "exposure")).sum()
-    result = mortality.fit_model(rows, method="ensemble", borrow=False, paths=100)
+def test_one_coarse_year_does_not_move_the_price(spoilt):
+    _, result = spoilt
     price = prices(result)
-    assert price["coarse"] == pytest.approx(price["fine"], rel=0.001)
-    codes = set(result.input_issues()["code"])
+    assert price["coarse"] == pytest.approx(price["sound"], rel=0.001)
+    is_theirs = pl.col("population").is_in(["sound", "coarse"]) | pl.col("population").is_null()
+    codes = set(result.input_issues().filter(is_theirs)["code"])
     assert codes <= {"no_life_table", "zero_deaths", "old_valuation_year"}
 
 

@@ -1,5 +1,7 @@
 """Lee-Carter, its variants and the common factor model, against R."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -21,6 +23,7 @@ VARIANTS = {
 }
 
 
+@cache
 def lee_carter(sex, grid, **options):
     return forecasters([denmark(sex, grid)], {"method": "lee_carter", **options})[0]
 

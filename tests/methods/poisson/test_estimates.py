@@ -1,6 +1,7 @@
 """The Poisson models against outside truth: StMoMo, statsmodels and simulated parameters."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -20,6 +21,7 @@ METHODS = {
 EXACT = ("lc", "lc_55_89", "apc", "cbd", "m7", "plat")
 
 
+@cache
 def as_in_r(model, sex):
     """Our fit and StMoMo's summary. All but one row are reached with the default clip."""
     row = reference("poisson_summary", model=model, sex=sex).row(0, named=True)
