@@ -139,10 +139,10 @@ def test_an_interest_argument_becomes_the_headline_curve(chosen):
         ("scenario", "light", "lighter"),
     ],
 )
-def test_an_unknown_name_is_an_error_that_offers_the_nearest(assumptions, kind, written, meant):
+def test_an_unknown_name_is_an_error_that_offers_the_nearest(chosen, kind, written, meant):
     message = f"mortality_headline.{kind} cannot be '{written}'. Did you mean '{meant}'"
     with pytest.raises(MortalityError, match=message):
-        fit(assumptions, headline={kind: written}).headline_annuities()
+        chosen[1]._with(headline={kind: written}).table("headline_annuities")
 
 
 def test_a_stress_that_comes_before_base_is_pointed_out(tmp_path):
