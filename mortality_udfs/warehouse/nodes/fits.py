@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -85,11 +86,12 @@ def _residual_rows(indices: list[tuple[Any, ...]]) -> Iterator[Row]:
 
 def _log_tracebacks(fits: Any) -> None:
     """Workers have no log, so an unexpected exception's traceback comes back in its row."""
-    raised = fits.filter("traceback is not null").aggregate(
-        "model, min(population), count(*), traceback", "model, traceback"
-    )
-    for model, population, count, traceback in raised.order("all").fetchall():
-        log(f"{model}: an unexpected error in {count} series, first in {population}.\n{traceback}")
+    raised = fits.filter("traceback is not null").select("model, traceback, population").fetchall()
+    for (model, traceback), rows in groupby(sorted(raised), lambda row: row[:2]):
+        names = [population for *_, population in rows]
+        log(
+            f"{model}: an unexpected error in {len(names)} series, first in {names[0]}.\n{traceback}"
+        )
 
 
 def _jobs(model: plan.Model, series: list[Series]) -> Iterator[Job]:
