@@ -82,25 +82,28 @@ def test_whole_ages_sum_to_annuity_factors_under_every_assumption(denmark):
     assert totals["liability"].to_numpy() == pytest.approx(totals["value"].to_numpy(), rel=1e-9)
 
 
-@pytest.mark.parametrize("product", ["life_due", "pension", "deferred"])
-def test_a_couple_is_worth_its_joint_annuity(denmark, product):
-    couple = "product,kind,first_sex,second_sex,age_difference,survivor_share\n"
-    couple += f"{product},member_and_spouse,male,female,-3,0.6\n"
-    members = living(
-        [60], product=product, spouse_sex="F", spouse_birth_date="1956-01-01", survivor_share="60%"
-    )
+def test_a_couple_is_worth_its_joint_annuity(denmark):
+    products = ["life_due", "pension", "deferred"]
+    couples = "product,kind,first_sex,second_sex,age_difference,survivor_share\n"
+    couples += "".join(f"{name},member_and_spouse,male,female,-3,0.6\n" for name in products)
+    members = living([60] * 3, spouse_sex="F", spouse_birth_date="1956-01-01", survivor_share="60%")
     project = denmark.scheme(
-        members,
-        EVERYTHING | {"joint_products": couple},
+        members.with_columns(product=pl.Series(products)),
+        EVERYTHING | {"joint_products": couples},
         {"annuity_ages": [60]},
         mortality="reference",
     )
     factors = project.table("joint_annuity_factors").filter(basis="cohort")
-    both = project.table("scheme_liabilities").join(factors, on=["curve", "scenario"])
-    assert len(both) == 12
-    assert both["liability"].to_numpy() == pytest.approx(
-        1000 * both["annuity_factor"].to_numpy(), rel=1e-9
-    )
+    for table, keys, count in (
+        ("scheme_liability_parts", ["curve", "scenario", "product"], 36),
+        ("scheme_liabilities", ["curve", "scenario"], 12),
+    ):
+        found = project.table(table).group_by(keys).agg(pl.sum("liability"))
+        both = found.join(factors.group_by(keys).agg(pl.sum("annuity_factor")), on=keys)
+        assert len(both) == count
+        assert both["liability"].to_numpy() == pytest.approx(
+            1000 * both["annuity_factor"].to_numpy(), rel=1e-9
+        )
 
 
 def test_a_crowd_of_couples_has_the_bands_of_their_annuity(denmark):
