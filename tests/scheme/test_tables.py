@@ -108,9 +108,12 @@ def test_experience_and_credibility_against_a_table(denmark, members):
     assert own.item() == pytest.approx(adopted["male"] * q("retired", 70, 2020))
 
 
-def test_a_fit_against_a_table(denmark, members):
+@pytest.mark.parametrize("rating", [0, 3])
+def test_a_fit_against_a_table(denmark, members, rating):
+    """The table is read at the rated age, and the fitted ratio fades by the member's own."""
+    scenarios = f"scenario,base_table,improvement_scale,age_rating\nplan,retired,mp,{rating}\n"
     project = denmark.scheme(
-        members, FILES | {"scenarios": PLAIN}, expected="plan", shrinkage=False
+        members, FILES | {"scenarios": scenarios}, expected="plan", shrinkage=False
     )
     beta = dict(project.table("scheme_parameters").select("term", "estimate").rows())
     men = project.table("scheme_exposures").filter(sex="male")
@@ -118,10 +121,11 @@ def test_a_fit_against_a_table(denmark, members):
     fitted = men["expected_amount"].to_numpy() * np.exp(shape * beta["male"])
     assert shape @ fitted == pytest.approx(shape @ men["deaths_amount"].to_numpy())
     chances = cohort(
-        "retired", lambda sex, age, q: 1 - (1 - q) ** np.exp(fade(np.array(age)) * beta[sex])
+        "retired",
+        lambda sex, age, q: 1 - (1 - q) ** np.exp(fade(np.array(age - rating)) * beta[sex]),
     )
     assert liability(project)["liability"] == pytest.approx(
-        plain_sum(members, lambda _: chances), rel=1e-6
+        plain_sum(members, lambda _: lambda sex, age: chances(sex, age + rating)), rel=1e-6
     )
     assert liability(project)["mortality"] == "base table, fitted by amounts"
 
