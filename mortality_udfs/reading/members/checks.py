@@ -34,7 +34,9 @@ def flag(
     records: pl.DataFrame, condition: pl.Expr, severity: Severity, code: str, message: str
 ) -> Iterator[Finding]:
     """One finding a file about the records that meet `condition`, at the first of their lines."""
-    found = records.lazy().filter(condition).select("file", "line").collect()
+    if not (is_found := records.select(condition).to_series()).any():
+        return
+    found = records.select("file", "line").filter(is_found)
     for (file,), part in found.partition_by("file", as_dict=True).items():
         lines = part["line"].unique().sort()
         others = ", ".join(map(str, lines[1:4])) + (", ..." if len(lines) > 4 else "")
