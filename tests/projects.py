@@ -51,7 +51,8 @@ def build(folder, *flags, **how):
 
 @slow
 def dbt(*arguments, **how):
-    return run("dbt", *arguments, **how)
+    # Logging every statement would cost a tenth of a small build.
+    return run("dbt", *arguments, "--log-level-file", "info", **how)
 
 
 @slow

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sysconfig
 import venv
+from pathlib import Path
 
 import duckdb
 import pytest
@@ -54,21 +55,28 @@ def repository(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_package_builds_the_demo(repository, tmp_path, source):
-    requirement = f"git+{repository.as_uri()}"
-    if source == "wheel":
-        run("python", "-m", "build", "--no-isolation", "--outdir", tmp_path, repository)
-        (requirement,) = tmp_path.glob("*.whl")
-    # The new environment borrows this one's dependencies, but not its link to the checkout.
-    venv.create(tmp_path / "env", symlinks=True)
-    (site,) = (tmp_path / "env").glob("lib/*/site-packages")
+def installed(requirement, folder):
+    """The package's files in a new environment, which borrows only this one's dependencies."""
+    venv.create(folder, symlinks=True)
+    (site,) = folder.glob("lib/*/site-packages")
     (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
-    there = {"environment": tmp_path / "env" / "bin", "cwd": tmp_path}
-    flags = ("--no-deps", "--no-build-isolation", "--ignore-installed")
+    there = {"environment": folder / "bin", "cwd": folder}
+    flags = ("--no-deps", "--no-build-isolation", "--ignore-installed", "--no-compile")
     run("python", "-m", "pip", "install", *flags, requirement, **there)
+    files = filter(Path.is_file, (site / "mortality_udfs").rglob("*"))
+    contents = {file.relative_to(site): file.read_bytes() for file in files}
     located = run("python", "-c", "import mortality_udfs as m; print(m.__file__)", **there)
     assert located.stdout.startswith(str(site))
+    assert run("mortality", "--version", **there).stdout.startswith("mortality")
+    return contents
+
+
+def test_a_wheel_and_git_install_the_same_package_which_builds_the_demo(repository, tmp_path):
+    run("python", "-m", "build", "--no-isolation", "--outdir", tmp_path, repository)
+    (wheel,) = tmp_path.glob("*.whl")
+    from_git = installed(f"git+{repository.as_uri()}", tmp_path / "git")
+    assert installed(wheel, tmp_path / "env") == from_git
+    there = {"environment": tmp_path / "env" / "bin", "cwd": tmp_path}
     run("mortality", "init", "my pensions", "--demo", **there)
     build("my pensions", "--vars", QUICK, **there)
     assert (

@@ -6,6 +6,7 @@ dbt is slow to start, so the commands run once, in `play`, and each test looks a
 import json
 import shutil
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -16,7 +17,7 @@ from mortality_udfs import __version__
 from mortality_udfs.warehouse.runtime.code import code_hash
 from mortality_udfs.warehouse.runtime.package import package_files
 from tests.once import made_once
-from tests.projects import denmark_rows, query, run
+from tests.projects import dbt, denmark_rows, query, run
 from tests.quick import slow
 from tests.support import ROOT
 
@@ -108,7 +109,10 @@ def play(root):
     danes = denmark_rows().filter(denmark_rows()["age"] >= 55)
 
     def step(name, command):
-        done = run(*command.split(), cwd=host, check=False)
+        program, *arguments = command.split()
+        done = (dbt if program == "dbt" else partial(run, program))(
+            *arguments, cwd=host, check=False
+        )
         skipped = shutil.ignore_patterns("dbt_packages", "compiled", "run")
         copy = shutil.copytree(host, root / name, ignore=skipped)
         moments[name] = done.returncode, done.stdout, str(copy)

@@ -22,8 +22,10 @@ from mortality_udfs.fitting import plan
 from mortality_udfs.settings import Backtest, Settings
 from mortality_udfs.warehouse.nodes import backtests
 from mortality_udfs.warehouse.publishing import history
+from mortality_udfs.warehouse.publishing.published import open_published, table_names
+from mortality_udfs.warehouse.quoting import identifier
 from mortality_udfs.warehouse.runtime import stored, workers
-from tests.projects import build, configure, create, query, tidy
+from tests.projects import build, compute, configure, create, query, tidy
 from tests.quick import slow
 from tests.support import as_series, simulated
 
@@ -42,9 +44,14 @@ def rows(*names):
 
 
 def assert_same_tables(one, other):
-    for table in set(query(one, "show tables")["name"]) - OF_THE_RUN:
-        sql = f"from {table} order by all"
-        assert_frame_equal(query(one, sql), query(other, sql), rel_tol=1e-11, abs_tol=1e-14)
+    with open_published(one) as first, open_published(other) as second:
+        for table in set(table_names(first)) - OF_THE_RUN:
+            columns = ", ".join(map(identifier, first.table(table).columns))
+            found = (
+                each.sql(f"select {columns} from {table} order by all").pl()
+                for each in (first, second)
+            )
+            assert_frame_equal(*found, rel_tol=1e-11, abs_tol=1e-14)
 
 
 def test_an_incremental_build_equals_a_full_one(tmp_path, cluster):
@@ -62,14 +69,14 @@ def test_an_incremental_build_equals_a_full_one(tmp_path, cluster):
     assert "refit_next_year: 3 computed, 3 unchanged" in log
     assert "fit_common_factor: 2 computed, 1 unchanged" in log
 
-    def full(name, **variables):
+    def full(name, run, **variables):
         folder = create(tmp_path / name, data.sample(fraction=1, shuffle=True, seed=1))
         shutil.copy(kept / "dbt_project.yml", folder)
         configure(folder, **variables)
-        build(folder)
+        run(folder)
         return folder
 
-    assert_same_tables(kept, full("local", workers=2))
+    assert_same_tables(kept, full("local", compute, workers=2))
 
     configure(kept, models=MODELS | {"lc": {"method": "lee_carter", "adjust": "deaths"}}, paths=120)
     (kept / "assumptions" / "yield_curves.csv").write_text(
@@ -89,7 +96,7 @@ def test_an_incremental_build_equals_a_full_one(tmp_path, cluster):
     assert {"stg_input", "project_forecasts", "run_backtests", "read_members"} <= unbuilt
     assert not {"price_annuities", "annuity_factors", "life_expectancy"} & unbuilt
     assert "PASS life_tables_grain" in log
-    assert_same_tables(kept, full("dask", dask_address=cluster.scheduler_address))
+    assert_same_tables(kept, full("dask", build, dask_address=cluster.scheduler_address))
 
 
 @pytest.fixture
