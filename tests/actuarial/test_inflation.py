@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from scipy.integrate import quad
+from scipy.stats import lognorm
 
 from mortality_udfs.actuarial.cash_flows import revaluation
 from mortality_udfs.actuarial.discounting import TERMS
@@ -19,6 +21,16 @@ def test_the_black_model_agrees_with_simulation(floor, cap):
     assert index.increases(np.array([0.5, 7]), floor, cap) == pytest.approx(
         limited.mean(), abs=5e-5
     )
+
+
+def test_the_black_model_agrees_with_an_integral_where_inflation_is_wild():
+    """At usual volatilities a slip in the formula would hide in a simulation's noise."""
+    index = PriceIndex(np.full(len(TERMS), 0.03), np.full(len(TERMS), 0.2))
+    growth = lognorm(0.2, scale=1.03 * np.exp(-(0.2**2) / 2))
+    for floor, cap in ((0, 0.05), (None, 0.05)):
+        lowest = 0 if floor is None else 1 + floor
+        mean = lowest + quad(growth.sf, lowest, 1 + cap)[0]
+        assert index.increases(np.array([7.0]), floor, cap) == pytest.approx(mean, rel=1e-8)
 
 
 def test_an_increase_is_the_years_forward_rate_within_its_limits():

@@ -103,6 +103,14 @@ def test_a_members_rows_must_agree_on_the_life(denmark, change, words):
         liability(valued(denmark, pl.concat([first, second])))
 
 
+def test_a_dead_members_pension_is_unknown_if_one_tranche_is(denmark):
+    dead = living([70], status="dead", product="life_due", member=9)
+    rows = [living([70], product="life_due"), dead]
+    rows.append(dead.with_columns(product=pl.lit("post97"), pension=None))
+    project = valued(denmark, pl.concat(rows, how="vertical_relaxed"))
+    assert warnings(project) == {"pension_missing": 3}
+
+
 def test_a_member_may_leave_and_rejoin(denmark):
     now = living([70])
     before = now.with_columns(
