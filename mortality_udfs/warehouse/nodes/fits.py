@@ -62,7 +62,9 @@ SCHEMA = pa.schema(
 
 def fit_family(node: Node, family: str, observed_rates: Any) -> Any:
     models = [model for model in plan.models(node.settings) if model.family == family]
-    series = read_series(observed_rates) if models else []
+    if not models:
+        return node.build(SCHEMA, ())
+    series = read_series(observed_rates)
     fits = node.build(SCHEMA, (job for model in models for job in _jobs(model, series)))
     _log_tracebacks(fits)
     return fits
