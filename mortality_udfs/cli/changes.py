@@ -16,8 +16,9 @@ from typing import Any
 
 import yaml
 
+from mortality_udfs.hashing import file_hash
 from mortality_udfs.warehouse.runtime.code import code_hash
-from mortality_udfs.warehouse.runtime.files import file_hash, files_under
+from mortality_udfs.warehouse.runtime.files import files_under
 
 RECORD = ".mortality/published.json"
 

@@ -1,6 +1,5 @@
 """The files of a folder, each with its options and a way to complain about it."""
 
-import hashlib
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ import polars as pl
 
 from mortality_udfs.errors import InputError, MortalityError
 from mortality_udfs.findings import Finding, Severity
+from mortality_udfs.hashing import file_hash
 from mortality_udfs.reading import limits
 from mortality_udfs.reading.files import archives
 from mortality_udfs.reading.files.entries import block_entries, entries_by_file
@@ -128,9 +128,7 @@ class Source(Generic[Kind]):
         return self.with_options(**unset)
 
     def summary(self, form: str, description: str) -> FileSummary:
-        with self.path.open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()
-        return FileSummary(self.name, digest, form, description)
+        return FileSummary(self.name, file_hash(self.path), form, description)
 
     @contextmanager
     def guarded(self) -> Iterator[None]:

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from uuid import uuid4
 
+from mortality_udfs.hashing import file_hash
+
 
 def files_under(place: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
     """The file `place`, or the files under it, through links but not round their loops."""
@@ -13,11 +15,6 @@ def files_under(place: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
     elif place.is_dir() and place.resolve() not in above:
         for inner in sorted(place.iterdir()):
             yield from files_under(inner, (*above, place.resolve()))
-
-
-def file_hash(file: Path) -> str:
-    with file.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def folder_hash(folder: Path) -> str:

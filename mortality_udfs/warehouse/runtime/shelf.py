@@ -6,7 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from mortality_udfs.warehouse.runtime.files import file_hash, files_under
+from mortality_udfs.hashing import file_hash
+from mortality_udfs.warehouse.runtime.files import files_under
 
 RECEIPT = "receipt.json"
 
