@@ -10,8 +10,9 @@ models:
   - name: read_members
     config: {enabled: "{{ var('mortality_enabled', true) }}"}
     description: >
-      One row for each scheme, with its settled options and its checked members in a list, and rows
-      without a scheme for findings and errors. Personal data: never published.
+      One row for each scheme, with its settled options, its checked members in a list, and the
+      valued lives and their tranches as bytes. Rows without a scheme hold findings and errors.
+      Personal data: never published.
   - name: member_exposures
     config: {enabled: "{{ var('mortality_enabled', true) }}"}
     description: >

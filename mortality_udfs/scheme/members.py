@@ -4,7 +4,7 @@ Nothing here identifies a member: dates are held as ages and as months from the 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from datetime import date
 from typing import Any
 
@@ -15,17 +15,12 @@ from numpy.typing import NDArray
 from mortality_udfs.actuarial.cash_flows import DAYS_A_MONTH, months_to_start
 from mortality_udfs.actuarial.products import Product
 from mortality_udfs.arrays import Floats, Ints, Mask
+from mortality_udfs.reading.members import Scheme
 from mortality_udfs.reading.members.options import IN_PAYMENT, LIVING
-from mortality_udfs.settings.schemes import SchemeOptions
 
 LIFE = (
-    "risk_group",
-    "living_status",
-    "birth_date",
-    "spouse_group",
-    "spouse_birth_date",
-    "spouse_chance",
-    "assumed_age_gap",
+    *("risk_group", "living_status", "birth_date"),
+    *("spouse_group", "spouse_birth_date", "spouse_chance", "assumed_age_gap"),
 )
 
 
@@ -79,6 +74,15 @@ class Members:
         lives: list[Any] = [getattr(self, f.name)[rows] for f in fields(self)[:-1]]
         return Members(*lives, tranches=Tranches(**kept)), rows  # type: ignore[misc]
 
+    def followed_by(self, others: "Members") -> "Members":
+        def joined(one: Any, other: Any) -> Any:
+            names = (field.name for field in fields(one) if field.name != "tranches")
+            return replace(one, **{n: np.append(getattr(one, n), getattr(other, n)) for n in names})
+
+        later = replace(others.tranches, member=others.tranches.member + len(self))
+        lives: Members = joined(self, others)
+        return replace(lives, tranches=joined(self.tranches, later))
+
 
 @dataclass(frozen=True)
 class Starts:
@@ -106,11 +110,11 @@ def starts(members: Members, products: Sequence[Product]) -> Starts:
     )
 
 
-def read_members(
-    lives: pl.DataFrame, tranches: pl.DataFrame, options: SchemeOptions, products: Sequence[str]
-) -> Members:
-    """From the valued rows of a scheme's `members`, with the columns of LIFE, and its `tranches`."""
-    day = options.valuation_date
+def read_members(scheme: Scheme, products: Sequence[str], have_died: bool = False) -> Members:
+    """Those who are valued, or those who `have_died` since the last valuation."""
+    flag = "has_died_since" if have_died else "is_valued"
+    tranches = scheme.tranches_of_the_dead if have_died else scheme.tranches
+    lives, day = scheme.members.select(*LIFE, flag).filter(flag), scheme.options.valuation_date
     assert day is not None
     age = exact_ages(lives["birth_date"].to_numpy(), day)
     spouse_birth = lives["spouse_birth_date"].fill_null(lives["birth_date"])

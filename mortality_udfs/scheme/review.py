@@ -17,7 +17,7 @@ from mortality_udfs.reading.members import Scheme
 from mortality_udfs.reading.members.checks import flag
 from mortality_udfs.reading.members.options import IN_PAYMENT, LIVING
 from mortality_udfs.scheme.book import lump_sum_is_to_come
-from mortality_udfs.scheme.members import LIFE, Members, read_members, starts
+from mortality_udfs.scheme.members import Members, starts
 from mortality_udfs.scheme.model_points import statuses as both_statuses
 
 WITHHELD = "scheme_not_valued"
@@ -32,11 +32,11 @@ class Fault(NamedTuple):
     severity: Severity = "warning"
 
 
-def review_benefits(scheme: Scheme, assumptions: Assumptions) -> Iterator[Finding]:
-    """A finding with the code WITHHELD means that the scheme can have no liability."""
+def review_benefits(
+    scheme: Scheme, members: Members, assumptions: Assumptions
+) -> Iterator[Finding]:
+    """Of the `members` who are valued. The code WITHHELD means that there can be no liability."""
     rows, names = scheme.tranches, [product.name for product in assumptions.products]
-    lives = scheme.members.select(*LIFE, "is_valued").filter("is_valued")
-    members = read_members(lives, rows, scheme.options, names)
     is_owed = members.tranches.pension + members.tranches.lump_sum > 0
     lacks_terms = rows["pension"].is_null() | (
         ~rows["product"].is_in(names).fill_null(False) & pl.Series(is_owed)

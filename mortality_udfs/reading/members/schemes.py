@@ -50,7 +50,7 @@ class Scheme:
     """Whether the pensions of those who died or left are known too."""
     tranches: pl.DataFrame
     tranches_of_the_dead: pl.DataFrame
-    """Of those who have died since the last valuation. Their `life` counts on."""
+    """Of those who have died since the last valuation. Their `life` also counts from 0."""
 
 
 @dataclass(frozen=True)
@@ -116,9 +116,7 @@ def settle_scheme(
     members, groups, noted = assign_groups(name, members, given.factors, last_day)
     lives = members.select("spell", "spouse_chance", VALUED, "has_died_since")
     living = _tranches(records, lives.filter(VALUED), options)
-    dead = _tranches(
-        records, lives.filter("has_died_since"), options, int(lives["is_valued"].sum())
-    )
+    dead = _tranches(records, lives.filter("has_died_since"), options)
     return Scheme(name, options, members, groups, has_amounts, living, dead), [*findings, *noted]
 
 
@@ -164,10 +162,8 @@ def _with_spouses(members: pl.DataFrame, assumed: Spouses | None) -> pl.DataFram
     )
 
 
-def _tranches(
-    records: pl.DataFrame, members: pl.DataFrame, options: SchemeOptions, first: int = 0
-) -> pl.DataFrame:
-    lives = members.select("spell", "spouse_chance").with_row_index("life", first)
+def _tranches(records: pl.DataFrame, members: pl.DataFrame, options: SchemeOptions) -> pl.DataFrame:
+    lives = members.select("spell", "spouse_chance").with_row_index("life")
     age, assumed_share = pl.col("retirement_age"), options.spouses.share if options.spouses else 0.0
     terms = "product", "pension", "lump_sum", "survivor_share", "retirement_age", "pension_start"
     rows = records.lazy().select("spell", "file", "line", *terms)

@@ -1,7 +1,5 @@
 """The model `read_members`: a row for each scheme, with its members in a list."""
 
-import io
-import itertools
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import date
@@ -14,13 +12,16 @@ import pyarrow as pa
 
 from mortality_udfs.assumptions.basis import Assumptions
 from mortality_udfs.errors import InputError
+from mortality_udfs.findings import Finding
 from mortality_udfs.reading.members import Membership, Scheme, read_schemes
 from mortality_udfs.reading.members.folder import NO_TERMS
 from mortality_udfs.scheme import demo
+from mortality_udfs.scheme.members import read_members as as_members
 from mortality_udfs.scheme.review import WITHHELD, review_benefits
 from mortality_udfs.settings import Settings
 from mortality_udfs.warehouse.nodes.assumptions import read_state, write_state
 from mortality_udfs.warehouse.nodes.variables import earlier_runs
+from mortality_udfs.warehouse.runtime import stored
 from mortality_udfs.warehouse.runtime.dbt_context import project_folder
 from mortality_udfs.warehouse.runtime.files import folder_hash
 from mortality_udfs.warehouse.runtime.tables import FINDINGS, INTEGER, NUMBER, TEXT
@@ -28,19 +29,9 @@ from mortality_udfs.warehouse.runtime.tables import FINDINGS, INTEGER, NUMBER, T
 DATE = pa.date32()
 MEMBER = pa.schema(
     dict.fromkeys(("member", "sex", "status", "living_status"), TEXT)
-    | dict.fromkeys(("risk_group", "spouse_group"), INTEGER)
-    | dict.fromkeys(("birth_date", "entry_date", "exit_date", "spouse_birth_date"), DATE)
-    | dict.fromkeys(("pension", "spouse_chance", "assumed_age_gap"), NUMBER)
-    | {"is_valued": pa.bool_(), "has_died_since": pa.bool_(), "paid_from": DATE}
-)
-TRANCHE = (
-    "life",
-    "product",
-    "pension_start",
-    "pension",
-    "lump_sum",
-    "survivor_share",
-    "retirement_age",
+    | dict.fromkeys(("birth_date", "entry_date", "exit_date", "paid_from"), DATE)
+    | dict.fromkeys(("is_valued", "has_died_since"), pa.bool_())
+    | {"risk_group": INTEGER, "pension": NUMBER}
 )
 LEVELS = pa.list_(pa.struct({"factor": TEXT, "level": TEXT}))
 GROUP = pa.struct({"risk_group": INTEGER, "sex": TEXT, "factors": TEXT, "levels": LEVELS})
@@ -49,8 +40,10 @@ SCHEMA = pa.schema(
     | {"study_start": DATE, "study_end": DATE, "has_amounts": pa.bool_(), "is_demo": pa.bool_()}
     | {"risk_groups": pa.list_(GROUP), "findings": FINDINGS}
     | {"files": pa.list_(pa.struct({"file": TEXT, "sha256": TEXT}))}
-    | {"members": pa.list_(pa.struct(MEMBER)), "tranches": pa.binary(), "is_withheld": pa.bool_()}
+    | {"members": pa.list_(pa.struct(MEMBER)), "is_withheld": pa.bool_()}
+    | dict.fromkeys(("valued", "died_since"), pa.binary())
 )
+"""The last two are packed `Members`: no SQL reads the tranches, and a list of millions is slow to store."""
 SOURCES = pa.schema(
     {"state": TEXT, "files": TEXT, "earlier_dates": pa.map_(TEXT, pa.list_(DATE)), "today": DATE}
 )
@@ -99,20 +92,17 @@ def read_members(settings: Settings, stg_members: Any, sources: Any, rates: Any)
         raise InputError("A file in members/ changed while it was read. Build again.")
     errors = [finding for finding in found.findings if finding.severity == "error"]
     rows: list[dict[str, Any]] = [{"severity": "error", "message": str(each)} for each in errors]
-    reviews = [
-        list(review_benefits(s, demo.assumptions(assumptions, s.name) if is_demo else assumptions))
-        for s in found.schemes
-    ]
-    findings = [*found.findings, *itertools.chain(*reviews)]
+    findings, schemes = list(found.findings), []
+    for scheme in found.schemes:
+        own_assumptions = demo.assumptions(assumptions, scheme.name) if is_demo else assumptions
+        row, review = _scheme_row(scheme, is_demo, own_assumptions)
+        schemes.append(row)
+        findings += review
     rows.append(
         {
             "findings": [] if is_demo else [vars(finding) for finding in findings],
             "files": [{"file": file, "sha256": sha256} for file, sha256 in found.files],
         }
-    )
-    schemes = (
-        _scheme_row(scheme, is_demo, any(finding.code == WITHHELD for finding in review))
-        for scheme, review in zip(found.schemes, reviews, strict=True)
     )
     return pa.concat_tables([pa.Table.from_pylist(rows, SCHEMA), *schemes])
 
@@ -141,13 +131,13 @@ def _terms(assumptions: Assumptions) -> pl.DataFrame:
     return pl.DataFrame(rows, NO_TERMS.schema, orient="row")
 
 
-def _scheme_row(scheme: Scheme, is_demo: bool, is_withheld: bool) -> pa.Table:
-    options = scheme.options
-    # No SQL reads the tranches, and DuckDB takes seconds to store a list of millions.
-    tranches = pl.concat(
-        each.select(TRANCHE) for each in (scheme.tranches, scheme.tranches_of_the_dead)
-    )
-    tranches.write_parquet(parquet := io.BytesIO(), compression="lz4", statistics=False)
+def _scheme_row(
+    scheme: Scheme, is_demo: bool, assumptions: Assumptions
+) -> tuple[pa.Table, list[Finding]]:
+    """The row, and what the review of its benefits found."""
+    options, products = scheme.options, [product.name for product in assumptions.products]
+    valued = as_members(scheme, products)
+    review = list(review_benefits(scheme, valued, assumptions))
     row = {
         "scheme": scheme.name,
         "options": options.model_dump_json(),
@@ -155,9 +145,10 @@ def _scheme_row(scheme: Scheme, is_demo: bool, is_withheld: bool) -> pa.Table:
         "study_end": options.study_end,
         "has_amounts": scheme.has_amounts,
         "is_demo": is_demo,
-        "is_withheld": is_withheld,
+        "is_withheld": any(finding.code == WITHHELD for finding in review),
         "risk_groups": scheme.groups.to_dicts(),
-        "tranches": parquet.getvalue(),
+        "valued": stored.pack(valued),
+        "died_since": stored.pack(as_members(scheme, products, have_died=True)),
     }
     # An identifier goes no further than the reader unless it is to be published.
     identifier = pl.coalesce("member", pl.format("{}, line {}", "file", "line"))
@@ -167,4 +158,6 @@ def _scheme_row(scheme: Scheme, is_demo: bool, is_withheld: bool) -> pa.Table:
         np.array([0, len(members)], np.int32), structs.combine_chunks()
     )
     position = SCHEMA.get_field_index("members")
-    return pa.Table.from_pylist([row], SCHEMA).set_column(position, SCHEMA.field(position), listed)
+    return pa.Table.from_pylist([row], SCHEMA).set_column(
+        position, SCHEMA.field(position), listed
+    ), review

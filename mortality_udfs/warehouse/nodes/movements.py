@@ -22,6 +22,7 @@ from mortality_udfs.warehouse.nodes.assumptions import read_state
 from mortality_udfs.warehouse.nodes.variables import earlier_runs
 from mortality_udfs.warehouse.publishing.states import EarlierRuns, from_rows, state_rows
 from mortality_udfs.warehouse.quoting import literal
+from mortality_udfs.warehouse.runtime import stored
 from mortality_udfs.warehouse.runtime.fingerprint import fingerprint
 from mortality_udfs.warehouse.runtime.jobs import Job, Node, Row
 from mortality_udfs.warehouse.runtime.tables import (
@@ -189,14 +190,13 @@ def _scheme_jobs(
 
 def _cohort(relation: Any, task: scheme_tasks.Task, start: date) -> Cohort | None:
     """None if the file lacks the dead, or their pensions cannot be trusted."""
-    [(has_amounts,)] = relation.select("has_amounts").fetchall()
-    rows = relation.select("unnest(members, recursive := true)").select("* exclude (member)").pl()
+    [(has_amounts, died_since)] = relation.select("has_amounts, died_since").fetchall()
+    rows = relation.select("unnest(members, recursive := true)")
+    rows = rows.select("status, entry_date, is_valued, has_died_since").pl()
     if not has_amounts or not (rows["status"] == "dead").any():
         return None
     lives = pl.concat([rows.filter("is_valued"), rows.filter("has_died_since")])
-    members = scheme_tasks.with_tranches(
-        lives, relation, task.study.options, task.study.assumptions
-    )
+    members = task.study.members.followed_by(stored.unpack(died_since))
     was_valued = (lives["entry_date"] <= start).to_numpy()
     members, positions = members.keeping(was_valued[members.tranches.member])
     return Cohort(members, lives["has_died_since"].to_numpy()[positions])

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,10 @@ import polars as pl
 
 from mortality_udfs.actuarial.life_table import LAST_AGE
 from mortality_udfs.arrays import Floats
-from mortality_udfs.assumptions.basis import Assumptions
 from mortality_udfs.reading.members.options import LIVING
 from mortality_udfs.scheme import demo
 from mortality_udfs.scheme.basis import RiskGroup
 from mortality_udfs.scheme.book import make_book
-from mortality_udfs.scheme.members import LIFE, Members, read_members
 from mortality_udfs.scheme.reference import Reference
 from mortality_udfs.scheme.scenarios import Scheme
 from mortality_udfs.scheme.study import Exposures, Study
@@ -22,6 +21,7 @@ from mortality_udfs.settings import Settings
 from mortality_udfs.settings.schemes import SchemeOptions
 from mortality_udfs.warehouse.nodes.assumptions import read_state
 from mortality_udfs.warehouse.quoting import literal
+from mortality_udfs.warehouse.runtime import stored
 from mortality_udfs.warehouse.runtime.fingerprint import fingerprint
 from mortality_udfs.warehouse.runtime.jobs import Node
 from mortality_udfs.warehouse.runtime.tables import (
@@ -52,10 +52,16 @@ class Task:
     name: str
     is_demo: bool
     is_withheld: bool
-    study: Study
+    rest_of_study: Mapping[str, Any]
+    packed_members: bytes
     fits: Mapping[str, Mapping[str, StoredFit]]
     """By model and sex."""
     settings: Settings
+
+    @cached_property
+    def study(self) -> Study:
+        """A large scheme's members are unpacked only where the work is done."""
+        return Study(members=stored.unpack(self.packed_members), **self.rest_of_study)
 
     def scheme(self) -> Scheme:
         forecasters = {
@@ -74,12 +80,12 @@ def tasks(
     """
     settings = node.settings
     schemes = inputs.read_members.filter("scheme is not null").order("scheme")
-    rows = schemes.select("scheme, options, is_demo, is_withheld, risk_groups").fetchall()
+    rows = schemes.select("scheme, options, is_demo, is_withheld, risk_groups, valued").fetchall()
     rows = [row for row in rows if names is None or row[0] in names]
     if not rows:
         return
     stated = read_state(inputs.stg_assumptions)
-    for name, given, is_demo, is_withheld, listed in rows:
+    for name, given, is_demo, is_withheld, listed, members in rows:
         options, is_own = SchemeOptions.model_validate_json(given), f"scheme = {literal(name)}"
         assumptions = demo.assumptions(stated, name) if is_demo else stated
         groups = tuple(
@@ -94,15 +100,14 @@ def tasks(
         ):
             own = inputs.fits.filter(f"{is_reference} and model = {literal(model)}")
             fits[model] = {fit.sex: fit for fit in read_fits(node.session, own)}
-        study = Study(
-            options,
-            groups,
-            _exposures(inputs.member_exposures.filter(is_own)),
-            _members(inputs.read_members.filter(is_own), options, assumptions),
-            references,
-            assumptions,
-            next((each for each in stated.scenarios if each.name == options.expected), None),
-        )
+        study = {
+            "options": options,
+            "groups": groups,
+            "exposures": _exposures(inputs.member_exposures.filter(is_own)),
+            "references": references,
+            "assumptions": assumptions,
+            "expected": next((s for s in stated.scenarios if s.name == options.expected), None),
+        }
         used = (
             [(model, fit.identity) for model, by_sex in fits.items() for fit in by_sex.values()],
             settings.headline_model,
@@ -110,8 +115,8 @@ def tasks(
             settings.paths,
             settings.horizon,
         )
-        task = Task(name, is_demo, is_withheld, study, fits, settings)
-        yield fingerprint(name, is_demo, is_withheld, study, used), task
+        task = Task(name, is_demo, is_withheld, study, members, fits, settings)
+        yield fingerprint(name, is_demo, is_withheld, study, members, used), task
 
 
 def _references(inputs: Inputs, is_reference: str, sexes: set[str]) -> dict[str, Reference]:
@@ -133,17 +138,3 @@ def _exposures(relation: Any) -> Exposures:
         cells["status"].replace_strict(LIVING, range(len(LIVING)), return_dtype=pl.Int8)
     )
     return Exposures(*(cells[field.name].to_numpy() for field in fields(Exposures)))
-
-
-def _members(relation: Any, options: SchemeOptions, assumptions: Assumptions) -> Members:
-    lives = relation.select("unnest(members, recursive := true)").filter("is_valued")
-    return with_tranches(lives.select(*LIFE).pl(), relation, options, assumptions)
-
-
-def with_tranches(
-    lives: pl.DataFrame, relation: Any, options: SchemeOptions, assumptions: Assumptions
-) -> Members:
-    """`lives` are a scheme's valued members, and perhaps after them those who have died since."""
-    [(parquet,)] = relation.select("tranches").fetchall()
-    tranches = pl.scan_parquet(parquet).filter(pl.col("life") < len(lives)).collect()
-    return read_members(lives, tranches, options, [each.name for each in assumptions.products])

@@ -1,4 +1,4 @@
-"""A fit as bytes, so that later dbt nodes can project it without fitting again."""
+"""Fits and members as bytes, so that later dbt nodes need not make them again."""
 
 import dataclasses
 import io
@@ -35,11 +35,11 @@ def loads(state: bytes) -> Forecaster:
     return forecaster
 
 
-def pack(fits: object) -> bytes:
-    """A dataclass that holds many fits of nearly the same data, which compress well together."""
+def pack(data: object) -> bytes:
+    """A dataclass whose arrays compress well, such as many fits of nearly the same data."""
     packed = pa.BufferOutputStream()
     with pa.CompressedOutputStream(packed, "zstd") as stream:
-        stream.write(pickle.dumps(fits, protocol=5))
+        pickle.dump(data, stream, protocol=5)
     return bytes(packed.getvalue())
 
 
