@@ -12,6 +12,8 @@ from mortality_udfs.dashboard.charts.layout import key_entries
 from mortality_udfs.dashboard.colours import BLUE, GREY, ORANGE, TEXT, Style
 
 ROW_HEIGHT, NAME_HEIGHT, BAR_HEIGHT = 26, 16, 14
+WIDEST_FONT = 1.2
+"""The report's text is measured as Arial. A reader who lacks that may see DejaVu Sans."""
 SHORT_NAME = 7
 """Letters. Years and age bands stand beside their rows."""
 
@@ -89,7 +91,11 @@ def _named_rows(rows: pl.DataFrame, by: str, layers: list[alt.Chart]) -> alt.Lay
     y = alt.Y(f"{by}:N", title=None, scale=alt.Scale(domain=names), axis=axis)
     if not is_beside:
         above = alt.Chart().mark_text(
-            align="left", dy=-NAME_HEIGHT, fontSize=12, color=TEXT, limit=alt.expr("width")
+            align="left",
+            dy=-NAME_HEIGHT,
+            fontSize=12,
+            color=TEXT,
+            limit=alt.expr(f"width / {WIDEST_FONT}"),
         )
         # The line leads the eye from a name to marks that lie far from it.
         track = alt.Chart().mark_rule(color="#D5D9DE", strokeDash=[1, 2])
