@@ -29,7 +29,7 @@ class Products:
     @classmethod
     def of(cls, block: Block) -> "Products":
         def outer(first: Floats, second: Floats) -> Floats:
-            return first[:, :, None] * second[:, None, :]
+            return np.asarray(np.einsum("mj,mk->mjk", first, second))
 
         p, r = block.amounts, block.spouse_amounts
         expected = block.spouse_chance * r
@@ -100,7 +100,8 @@ def yearly_variance(block: Block, products: Products) -> Floats:
         def total(sums: Floats, first: Floats, of_spouse: Floats) -> Floats:
             """(U, years): the sum over v, j and k of sums[v, u, j, k] first[j] b[k] of_spouse[v]."""
             over_spouses = (sums.reshape(len(sums), -1).T @ of_spouse).reshape(len(lost), -1, years)
-            return np.asarray((over_spouses * (first[:, None] * b).reshape(-1, years)).sum(axis=1))
+            pairs = (first[:, None] * b).reshape(-1, years)
+            return np.asarray(np.einsum("upy,py->uy", over_spouses, pairs))
 
         crossed, spouses, expected = products.crossed, products.spouses, products.expected_spouses
         variance += lost_squared * (

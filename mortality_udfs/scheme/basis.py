@@ -64,9 +64,10 @@ class Basis:
 
     def adjust(self, chances: Floats, ages: Ints, log_ratios: Floats) -> Floats:
         """Yearly chances of survival (K, N, P) at `ages` (K, N), under `log_ratios` (N, 1 or P)."""
-        ratios = np.exp(
-            self.shape(ages).astype(chances.dtype)[..., None] * log_ratios.astype(chances.dtype)
+        ratios = self.shape(ages).astype(chances.dtype)[..., None] * log_ratios.astype(
+            chances.dtype
         )
+        np.exp(ratios, out=ratios)
         if self.credibility is None:
             with np.errstate(divide="ignore"):  # A power would take three times as long.
                 hazards = np.log(chances) * ratios

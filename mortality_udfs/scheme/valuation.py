@@ -147,9 +147,8 @@ class Valuation:
         total = np.zeros(len(discount))
         for flows, cells in zip(self.flows, self.cells.of_benefits, strict=True):
             members, spouses = self.in_force.total(cells)
-            total += value(flows.member, members, discount)
-            if spouses.survivor[0]:
-                total += value(flows.spouse, spouses, discount)
+            for payments, survival in owed(flows, members, spouses):
+                total += value(getattr(flows, payments), survival, discount)
         return total
 
     @cached_property
@@ -162,8 +161,8 @@ class Valuation:
             _, status, sex = self.cells.keys[cells].T
             flows, product = self.flows[benefit], book.benefit_products[benefit]
             members, spouses = self.in_force.each(cells)
-            owed: list[Survival] = [members, spouses] if spouses.survivor[0].any() else [members]
-            for beneficiary, survival in enumerate(owed):
+            paid_to: list[Survival] = [members, spouses] if spouses.survivor[0].any() else [members]
+            for beneficiary, survival in enumerate(paid_to):
                 payments = flows.spouse if beneficiary else flows.member
                 paid = payments.amounts * chance_of_payment(survival, payments.alive_months).clip(0)
                 for n, own in enumerate(paid):
@@ -202,6 +201,15 @@ class Valuation:
                 each = weights[:, some] @ value(flows.spouse, widowed, discount).T
                 values[held.indices] += held.data[:, None] * each
         return values
+
+
+def owed(flows: CashFlows, members: Floats, spouses: Reversion) -> list[tuple[str, Survival]]:
+    """The names of the `flows` that are paid, each with the amounts in force."""
+    if not spouses.survivor[0].any():
+        return [("member", members)]
+    if flows.spouse is flows.member:  # Survival adds up, so the payments are gone through once.
+        return [("member", Reversion(members + spouses.survivor, spouses.both))]
+    return [("member", members), ("spouse", spouses)]
 
 
 def _totals(places: Ints, amounts: Floats, size: int) -> Floats:

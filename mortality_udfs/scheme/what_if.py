@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mortality_udfs.actuarial.value import JointLife, Reversion, Survival, chance_of_payment
+from mortality_udfs.actuarial.value import JointLife, Reversion, chance_of_payment
 from mortality_udfs.arrays import Floats
 from mortality_udfs.assumptions.basis import Assumptions, Scenario
 from mortality_udfs.errors import NotApplicable
@@ -15,7 +15,7 @@ from mortality_udfs.scheme.book import make_book
 from mortality_udfs.scheme.in_force import InForce
 from mortality_udfs.scheme.scenarios import Scheme
 from mortality_udfs.scheme.survival import Mortality
-from mortality_udfs.scheme.valuation import Valuation
+from mortality_udfs.scheme.valuation import Valuation, owed
 
 INFLATION_SHIFTS = (-0.01, -0.005, 0.0, 0.005, 0.01)
 MULTIPLIERS = (0.8, 0.9, 1.0, 1.1, 1.2)
@@ -112,15 +112,10 @@ def payment_grid(shifted: Mapping[float, Valuation]) -> Iterator[dict[str, Any]]
     totals = np.zeros((len(central.expected.by_year), len(shifted), len(MULTIPLIERS)))
     for benefit, flows in enumerate(zip(*(each.flows for each in shifted.values()), strict=True)):
         members, spouses = in_force.each(slice(benefit, benefit + 1))
-        owed: dict[str, list[Survival]] = {"member": [members], "spouse": []}
-        if spouses.survivor[0].any():  # Most share the member's own list of payments.
-            owed["member" if flows[0].spouse is flows[0].member else "spouse"].append(spouses)
-        for beneficiary in filter(owed.get, owed):
+        for beneficiary, survival in owed(flows[0], members, spouses):
             dates = getattr(flows[0], beneficiary)
             year = central.calendar.year_of(dates.booked_months)
-            chances = sum(
-                chance_of_payment(s, dates.alive_months)[0].clip(0) for s in owed[beneficiary]
-            )
+            chances = chance_of_payment(survival, dates.alive_months)[0].clip(0)
             amounts = np.array([getattr(each, beneficiary).amounts for each in flows])
             runs = np.flatnonzero(np.diff(year, prepend=-1))
             paid = np.add.reduceat(amounts[:, None] * chances, runs, axis=-1)

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+import numpy as np
 import polars as pl
 
 from mortality_udfs.errors import InputError, suggest
@@ -163,17 +164,18 @@ def _with_spouses(members: pl.DataFrame, assumed: Spouses | None) -> pl.DataFram
 
 
 def _tranches(records: pl.DataFrame, members: pl.DataFrame, options: SchemeOptions) -> pl.DataFrame:
-    lives = members.select("spell", "spouse_chance").with_row_index("life")
+    life_of_spell = np.full(records.select(pl.max("spell")).item() + 1, -1, np.int32)
+    life_of_spell[members["spell"].to_numpy()] = np.arange(len(members))
+    life = life_of_spell[records["spell"].to_numpy()]
+    owed = np.flatnonzero(life >= 0)
+    owed = owed[np.argsort(life[owed], kind="stable")]
     age, assumed_share = pl.col("retirement_age"), options.spouses.share if options.spouses else 0.0
     terms = "product", "pension", "lump_sum", "survivor_share", "retirement_age", "pension_start"
-    rows = records.lazy().select("spell", "file", "line", *terms)
-    rows = rows.join(lives.lazy(), on="spell", maintain_order="left").sort(
-        "life", maintain_order=True
-    )
-    return rows.collect().with_columns(
-        pl.col("life").cast(pl.Int32),
+    has_spouse = (members["spouse_chance"] > 0).gather(life[owed])
+    return records.select("file", "line", *terms)[owed].with_columns(
         pl.when(age.is_between(*checks.RETIREMENT_AGES)).then(age),
-        pl.when(pl.col("spouse_chance") > 0).then(SHARE.fill_null(assumed_share)),
+        survivor_share=pl.when(has_spouse).then(SHARE.fill_null(assumed_share)),
+        life=life[owed],
     )
 
 
