@@ -1,6 +1,6 @@
 {{ config(pre_hook="{{ mortality.stop_on_errors(ref('mortality', 'read_members')) }}") }}
 
-with members as (
+with listed as not materialized (
     select
         scheme,
         study_start,
@@ -9,6 +9,15 @@ with members as (
         (options ->> 'study') = 'everyone' as counts_deferment,
         unnest(members, recursive := true)
     from {{ ref('mortality', 'read_members') }}
+),
+
+-- One list would keep one thread busy. No cell holds both sexes, so each is summed in a fixed order.
+members as (
+    select * from listed
+    where sex = 'female'
+    union all
+    select * from listed
+    where sex != 'female'
 ),
 
 -- A living member's exit_date is a day observed, a leaver's is not, and a death is at noon.
