@@ -10,13 +10,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from mortality_udfs.actuarial.cash_flows import CashFlows
 from mortality_udfs.actuarial.value import Knots, chance_of_payment, single_life_knots
 from mortality_udfs.arrays import Floats, Ints
 from mortality_udfs.scheme.book import MONTHS
-from mortality_udfs.scheme.model_points import MEMBER, SPOUSE, pairs
+from mortality_udfs.scheme.model_points import MEMBER, SPOUSE, mixture, pairs
 from mortality_udfs.scheme.valuation import Valuation
 
 CELLS_A_BLOCK = 2_000_000
@@ -134,20 +133,15 @@ class Block:
             point[:, person] = np.searchsorted(own, np.arange(len(points.age)))[point[:, person]]
         members, spouses = len(self.member_points), len(self.spouse_points)
         return (
-            _summing(point[:, MEMBER], weight[:, MEMBER], members),
-            _summing(*pairs(point, weight, members), members * spouses),
+            mixture(point[:, MEMBER], weight[:, MEMBER], members).T,
+            mixture(*pairs(point, weight, members), members * spouses).T,
         )
 
 
 def summing(entries: Sequence[tuple[Ints, Floats]], size: int) -> Any:
     """Sparse (size, n): it adds each of n rows to some totals, given as pairs of places and weights (n,)."""
     places, weights = (np.column_stack(each) for each in zip(*entries, strict=True))
-    return _summing(places, weights, size)
-
-
-def _summing(places: Ints, weights: Floats, size: int) -> Any:
-    starts = np.arange(0, places.size + 1, places.shape[1])
-    return csc_array((weights.ravel(), places.ravel(), starts), (size, len(places)))
+    return mixture(places, weights, size).T
 
 
 class Blocks:
