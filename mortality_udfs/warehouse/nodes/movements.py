@@ -163,7 +163,7 @@ def _scheme_jobs(
 ) -> Iterator[tuple[int | None, Job]]:
     dates = runs.scheme_dates()
     for identity, task in scheme_tasks.tasks(node, inputs, dates.keys()):
-        name, day = task.name, task.study.valuation_date
+        name, day = task.name, task.options.valuation_date
         run, is_own = runs.opening(dates[name].get, day), f"scheme = {literal(name)}"
         valued = value_schemes.filter(is_own)
         closing = valued.select("unnest(liabilities, recursive := true)").pl()
@@ -196,7 +196,7 @@ def _cohort(relation: Any, task: scheme_tasks.Task, start: date) -> Cohort | Non
     if not has_amounts or not (rows["status"] == "dead").any():
         return None
     lives = pl.concat([rows.filter("is_valued"), rows.filter("has_died_since")])
-    members = task.study.members.followed_by(stored.unpack(died_since))
+    members = stored.unpack(task.packed_members).followed_by(stored.unpack(died_since))
     was_valued = (lives["entry_date"] <= start).to_numpy()
     members, positions = members.keeping(was_valued[members.tranches.member])
     return Cohort(members, lives["has_died_since"].to_numpy()[positions])

@@ -61,7 +61,7 @@ def measure_scheme_risk(node: Node, refits: Any, inputs: scheme_tasks.Inputs) ->
 
     def jobs() -> Iterator[Job]:
         for identity, task in scheme_tasks.tasks(node, inputs):
-            is_reference = f"population = {literal(str(task.study.options.reference))}"
+            is_reference = f"population = {literal(str(task.options.reference))}"
             found = {
                 (each.fit.model, each.fit.sex): each
                 for each in read_refits(node, refits, inputs.fits, is_reference)

@@ -58,6 +58,11 @@ class Task:
     """By model and sex."""
     settings: Settings
 
+    @property
+    def options(self) -> SchemeOptions:
+        options: SchemeOptions = self.rest_of_study["options"]
+        return options
+
     @cached_property
     def study(self) -> Study:
         """A large scheme's members are unpacked only where the work is done."""
